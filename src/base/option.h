@@ -1,0 +1,87 @@
+/* The option table. Each layer lists its keys beside its settings struct, and those rows drive
+ * parsing, defaults, range checks, `ospo options` and the resolved config. */
+#ifndef OSPO_BASE_OPTION_H
+#define OSPO_BASE_OPTION_H
+
+#include <stdint.h>
+
+#include "base/arena.h"
+
+/* A number, or one of the option's words in its place, such as `auto`. */
+typedef struct {
+    const char *word; /* the table's spelling; NULL for a number */
+    double number;
+} NumberOrWord;
+
+/* A vector (one row) or a matrix. Not given: rows = columns = 0. A lone number: 1 x 1. */
+typedef struct {
+    const double *values; /* [rows][columns] */
+    size_t rows, columns;
+} Numbers;
+
+typedef struct {
+    const char *const *names;
+    size_t count;
+} Names;
+
+typedef struct {
+    const Names *groups;
+    size_t count;
+} NameGroups;
+
+typedef struct {
+    int64_t count; /* 0 where names are given */
+    Names names;
+} CountOrNames;
+
+/* Each with the type of the field that it fills. */
+typedef enum {
+    OPTION_BOOL,            /* bool */
+    OPTION_INTEGER,         /* int64_t */
+    OPTION_REAL,            /* double, finite */
+    OPTION_CHOICE,          /* const char *: one of the words, in the table's spelling */
+    OPTION_INTEGER_OR_WORD, /* NumberOrWord */
+    OPTION_REAL_OR_WORD,    /* NumberOrWord */
+    OPTION_TEXT,            /* const char * */
+    OPTION_PATH,            /* const char *: relative to the config that gives it */
+    OPTION_VECTOR,          /* Numbers; infinite entries only where low or high is infinite */
+    OPTION_MATRIX,          /* Numbers, likewise */
+    OPTION_NAMES,           /* Names; a lone name is a list of one */
+    OPTION_NAME_GROUPS,     /* NameGroups; a lone name in the list is a group of one */
+    OPTION_COUNT_OR_NAMES,  /* CountOrNames */
+} OptionType;
+
+enum {
+    OPTION_ABOVE_LOW = 1,  /* `low` itself is out of range */
+    OPTION_BELOW_HIGH = 2, /* `high` itself is out of range */
+    OPTION_INPUT = 4,      /* changes what is read from an input file */
+};
+
+typedef struct {
+    const char *key; /* dotted; NULL ends a table */
+    OptionType type;
+    size_t offset;       /* of the field in the layer's settings */
+    const char *initial; /* the default, as a user would type it; NULL leaves the field zero */
+    const char *help;    /* one line */
+    double low, high;    /* the range of every number */
+    unsigned flags;
+    const char *words;                 /* the choices, as "hard|soft" ... */
+    const char *(*word_at)(size_t at); /* ... or from a registry, NULL past its end */
+    const char *when; /* where the key has a meaning, as "data.kind=csv|hdf5"; NULL for always */
+} Option;
+
+/* One layer's rows, and where its settings lie in a larger struct. NULL options end a list. */
+typedef struct {
+    const Option *options;
+    size_t offset;
+} OptionGroup;
+
+/* Fills every field from its default. Text and lists live in the arena. */
+Status ospo_options_defaults(const OptionGroup *groups, void *settings, Arena *arena, Error *error);
+
+/* Sets one key from text such as "0.003", "SPO+" or "[10, 20, 30]". An unknown key is refused with
+ * the nearest one. On failure the settings are unchanged. */
+Status ospo_options_set(const OptionGroup *groups, void *settings, const char *key,
+                        const char *text, Arena *arena, Error *error);
+
+#endif

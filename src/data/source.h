@@ -1,0 +1,52 @@
+/* Where a trial's rounds come from: the polynomial generator, or a replayed log. */
+#ifndef OSPO_DATA_SOURCE_H
+#define OSPO_DATA_SOURCE_H
+
+#include "data/settings.h"
+#include "policy/policy.h"
+
+/* The arrays belong to the source, and last until its next call. */
+typedef struct {
+    const double *features; /* [features], or [items][features] per item; 0 for an absent item */
+    const uint8_t *present; /* [items]; NULL unless the shape is per item */
+    const double *outcome;  /* [blocks][items], r as users give it; 0 for an absent item */
+    const double *expected; /* its mean given the features, where the request asked for it */
+} Arrival;
+
+typedef struct Source Source;
+
+/* The first member of each source's own struct. */
+struct Source {
+    /* Any round below the horizon, or from holdout_start on, in any order; fastest in sequence. */
+    Arrival (*arrival)(Source *source, size_t round);
+    Shape shape;
+    size_t holdout_start;          /* the first of the rounds that no policy trains on */
+    const char *const *item_names; /* [items], where a log names them; or NULL */
+};
+
+typedef struct {
+    const DataSettings *data;
+    const PolicySettings *policy; /* for the horizon, the seed and data.features */
+    const Problem *problem;
+    Blob log;       /* from source_read */
+    size_t holdout; /* how many fresh rounds will be asked for */
+    bool expected;  /* Arrival.expected will be read */
+} SourceRequest;
+
+/* Reads and checks data.file, if the kind has one, into flat bytes that are the same for the same
+ * contents. Only keys flagged OPTION_INPUT have a bearing on them. */
+Status source_read(const DataSettings *data, const CountOrNames *features, Arena *arena, Blob *log,
+                   Error *error);
+
+/* Fills in the sizes that a log dictates; does nothing for an empty blob. */
+void source_sizes(Blob log, ProblemInputs *inputs);
+
+/* Refuses a request that the kind cannot serve. The log's bytes must outlive the source. */
+Status source_create(const Context *context, const SourceRequest *request, Source **source,
+                     Error *error);
+
+/* One per kind. */
+Status polynomial_create(const Context *context, const SourceRequest *request, Source **source,
+                         Error *error);
+
+#endif

@@ -1,0 +1,38 @@
+/* Everything that defines a policy, and the keys under schedule and duals. */
+#ifndef OSPO_POLICY_SETTINGS_H
+#define OSPO_POLICY_SETTINGS_H
+
+#include "learn/settings.h"
+#include "problem/settings.h"
+
+typedef struct {
+    const char *rule;
+    NumberOrWord step, zeta, gradient_bound;
+    double scale;
+} DualSettings;
+
+typedef struct {
+    NumberOrWord horizon; /* or `auto`: all of a log's rounds */
+    int64_t seed;
+    const char *loss;
+    CountOrNames features;
+    int64_t period;
+    NumberOrWord beta;
+    DualSettings duals;
+    ProblemSettings problem;
+    LearnSettings learn;
+} PolicySettings;
+
+extern const Option ospo_policy_options[];
+
+/* The rows of a policy whose settings lie `at` bytes into a struct, for a list of OptionGroup. */
+#define POLICY_OPTION_GROUPS(at)                                                                   \
+    {ospo_policy_options, (at)}, {ospo_problem_options, (at) + offsetof(PolicySettings, problem)}, \
+    {                                                                                              \
+        ospo_learn_options, (at) + offsetof(PolicySettings, learn)                                 \
+    }
+
+/* False for a loss that ignores the `model` key: it runs once per cell, with model `none`. */
+bool ospo_loss_has_model(const char *loss);
+
+#endif

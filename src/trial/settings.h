@@ -1,0 +1,24 @@
+/* Everything that defines one trial, and the keys under report. */
+#ifndef OSPO_TRIAL_SETTINGS_H
+#define OSPO_TRIAL_SETTINGS_H
+
+#include "data/settings.h"
+#include "policy/settings.h"
+
+typedef struct {
+    bool offline_bound, prices;
+    int64_t holdout;
+    NumberOrWord trace_points; /* or `all` */
+} ReportSettings;
+
+/* Plain data: a copy shares the text and lists, which live in the arena that parsed them. */
+typedef struct {
+    PolicySettings policy;
+    DataSettings data;
+    ReportSettings report;
+} TrialSettings;
+
+/* Every key of a trial, with offsets into TrialSettings. */
+extern const OptionGroup trial_option_groups[];
+
+#endif

@@ -1,0 +1,75 @@
+/* One simulation: a source, a policy and its hindsight twin, giving a summary and traces. */
+#ifndef OSPO_TRIAL_TRIAL_H
+#define OSPO_TRIAL_TRIAL_H
+
+#include "data/source.h"
+#include "trial/settings.h"
+
+/* The files that a trial names, read once. Trials that agree on the OPTION_INPUT keys share them.
+ */
+typedef struct {
+    Blob region, log;
+} TrialInputs;
+
+typedef struct {
+    size_t horizon; /* with `auto` resolved */
+    size_t items, resources;
+    size_t bytes;   /* of memory, the inputs apart */
+    double seconds; /* a rough estimate of the CPU time */
+} TrialSize;
+
+/* Objectives are as users see them: costs where problem.sense is minimize. A regret or gap is
+ * positive where the policy does worse. What was not asked for is NaN. */
+typedef struct {
+    double objective, hindsight_objective, relative_regret, infeasibility;
+    double offline_bound, offline_gap, holdout_loss;
+    int64_t rounds_played;
+} Summary;
+
+/* The caller's arrays. Point k (from 1) is round ceil(k T / points), so the last is round T, and
+ * rounds repeat where T < points. */
+typedef struct {
+    size_t points;
+    int64_t *round;                                   /* [points] */
+    double *regret, *relative_regret, *infeasibility; /* [points] */
+    double *prices;                                   /* [points][price_columns]; or NULL */
+    size_t price_columns;                             /* those past the trial's resources are NaN */
+} Traces;
+
+/* One round as the policy played it. The arrays last until the observer returns. */
+typedef struct {
+    size_t round; /* from 1 */
+    const Problem *problem;
+    const Source *source;
+    const Arrival *arrival;
+    const double *decision;    /* [items] */
+    const double *price;       /* [resources], as the decision saw it */
+    double reward;             /* as users see it */
+    const double *consumption; /* [resources] */
+    bool counted;              /* false for the void round that overdraws a hard budget */
+} RoundReport;
+
+typedef struct {
+    const TrialSettings *settings;
+    const TrialInputs *inputs;
+    size_t memory_limit;                                                     /* bytes; 0 for none */
+    const atomic_bool *stop;                                                 /* or NULL */
+    Status (*observer)(void *user, const RoundReport *report, Error *error); /* or NULL */
+    void *user;
+} Trial;
+
+Status trial_read_inputs(const TrialSettings *settings, Arena *arena, TrialInputs *inputs,
+                         Error *error);
+
+/* Builds the trial without playing it, so it refuses whatever trial_run would refuse. The seed has
+ * no bearing on the answer. */
+Status trial_check(const Trial *trial, TrialSize *size, Error *error);
+
+/* traces may be NULL. The numbers depend on the settings, the inputs and the kernels alone. */
+Status trial_run(const Trial *trial, Summary *summary, const Traces *traces, Error *error);
+
+/* The problem and the source of a trial, for a caller that wants the arrivals alone. */
+Status trial_open_source(const Context *context, const Trial *trial, Problem *problem,
+                         Source **source, Error *error);
+
+#endif
