@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *kind;
+
     int64_t degree;
     double noise, offset, drift;
 } DataSettings;

@@ -33,6 +33,9 @@ typedef struct {
     bool expected;  /* Arrival.expected will be read */
 } SourceRequest;
 
+/* The choices of data.kind; NULL past the last. */
+const char *source_kind_at(size_t at);
+
 /* Reads and checks data.file, if the kind has one, into flat bytes that are the same for the same
  * contents. Only keys flagged OPTION_INPUT have a bearing on them. */
 Status source_read(const DataSettings *data, const CountOrNames *features, Arena *arena, Blob *log,
