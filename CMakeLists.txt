@@ -1,28 +1,17 @@
 cmake_minimum_required(VERSION 3.18)
-project(ospo VERSION 1.0.0 LANGUAGES C)
+project(ospo VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "Online predict-then-optimize under resource constraints")
 
-include(CTest)
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
-endif()
-set(CMAKE_C_STANDARD 11)
-set(CMAKE_C_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_C_VISIBILITY_PRESET hidden)
-add_compile_definitions(_GNU_SOURCE)
-# Contraction is off so that only the kernels, which ask for it by name, depend on FMA.
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-                    -Wformat=2 -Wvla -ffp-contract=off -fno-math-errno)
-if(OSPO_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
-  add_link_options(-fsanitize=address,undefined)
-endif()
+option(OSPO_PROGRAM "Build the ospo program; libospo alone needs no MPI, HDF5 or YAML" ON)
+option(BUILD_TESTING "Build the tests, where cmocka is found" ON)
+option(OSPO_WERROR "Treat warnings as errors" OFF)
+option(OSPO_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(OSPO_FUZZ "Build tests/fuzz with libFuzzer and the sanitizers (clang only)" OFF)
 
-set(HDF5_PREFER_PARALLEL ON)
-find_package(MPI REQUIRED COMPONENTS C)
-find_package(HDF5 REQUIRED COMPONENTS C HL)
-find_package(Threads REQUIRED)
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(GNUInstallDirs)
+include(Compiler)
+include(Dependencies)
 
 function(ospo_sources variable)
   list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.c")
@@ -30,29 +19,67 @@ function(ospo_sources variable)
   set(${variable} ${files} PARENT_SCOPE)
 endfunction()
 
+# libospo, compiled once for both of its forms.
 ospo_sources(library_sources base kernels problem learn policy)
-add_library(ospo_static STATIC ${library_sources})
-target_include_directories(ospo_static PUBLIC include src)
-target_link_libraries(ospo_static PUBLIC openblas glpk z m)
+set(library_dependencies ospo::openblas ospo::glpk ospo::z m)
+add_library(ospo_objects OBJECT ${library_sources})
+target_include_directories(ospo_objects PRIVATE include src)
+target_link_libraries(ospo_objects PRIVATE ${library_dependencies} ospo::random123)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(src/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(src/kernels/avx512.c PROPERTIES COMPILE_OPTIONS
                               "-mavx512f;-mavx512dq;-mfma;-mprefer-vector-width=512")
 endif()
 
-ospo_sources(runner_sources data trial sweep store cluster cli)
-list(FILTER runner_sources EXCLUDE REGEX "/cli/main\\.c$")
-add_library(ospo_runner STATIC ${runner_sources})
-target_include_directories(ospo_runner SYSTEM PUBLIC ${HDF5_INCLUDE_DIRS})
-target_compile_definitions(ospo_runner PUBLIC OSPO_VERSION="${PROJECT_VERSION}" OSPO_COMMIT="unknown")
-target_link_libraries(ospo_runner PUBLIC ospo_static ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES}
-                      MPI::MPI_C Threads::Threads yaml csv)
+add_library(ospo_static STATIC $<TARGET_OBJECTS:ospo_objects>)
+target_link_libraries(ospo_static PUBLIC ${library_dependencies}
+                      $<BUILD_INTERFACE:ospo::random123>)
+target_include_directories(ospo_static PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/src/cli/main.c)
-  add_executable(ospo src/cli/main.c)
-  target_link_libraries(ospo PRIVATE ospo_runner)
+add_library(ospo_shared SHARED $<TARGET_OBJECTS:ospo_objects>)
+target_link_libraries(ospo_shared PRIVATE ${library_dependencies})
+set_target_properties(ospo_shared PROPERTIES VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR})
+
+foreach(library ospo_static ospo_shared)
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME ospo)
+  target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+endforeach()
+
+# The program. All of it but main is a library, so that the tests can link it.
+if(OSPO_PROGRAM)
+  ospo_sources(runner_sources data trial sweep store cluster cli)
+  list(FILTER runner_sources EXCLUDE REGEX "/cli/main\\.c$")
+  add_library(ospo_runner STATIC ${runner_sources})
+  target_link_libraries(ospo_runner PUBLIC ospo_static ospo::hdf5 MPI::MPI_C Threads::Threads
+                        ospo::yaml ospo::csv)
+  target_compile_definitions(ospo_runner PUBLIC OSPO_VERSION="${PROJECT_VERSION}")
+
+  # "commit.h" defines OSPO_COMMIT. Every build checks it, and rewrites it only if it has changed.
+  set(generated ${PROJECT_BINARY_DIR}/generated)
+  add_custom_target(ospo_commit BYPRODUCTS ${generated}/commit.h VERBATIM
+                    COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR}
+                            -DHEADER=${generated}/commit.h
+                            -P ${PROJECT_SOURCE_DIR}/cmake/WriteCommit.cmake
+                    COMMENT "Checking the git commit")
+  add_dependencies(ospo_runner ospo_commit)
+  target_include_directories(ospo_runner PUBLIC ${generated})
+  file(GLOB main CONFIGURE_DEPENDS src/cli/main.c)
+  foreach(source ${runner_sources} ${main})
+    file(STRINGS ${source} mentions REGEX OSPO_COMMIT)
+    if(mentions)
+      set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "-include;commit.h")
+    endif()
+  endforeach()
+
+  if(main)
+    add_executable(ospo src/cli/main.c)
+    target_link_libraries(ospo PRIVATE ospo_runner)
+  endif()
 endif()
 
 if(BUILD_TESTING)
+  enable_testing()
   add_subdirectory(tests)
 endif()

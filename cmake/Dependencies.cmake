@@ -1,0 +1,68 @@
+# Finds every library, then names all the missing ones at once.
+include(ImportLibrary)
+set(OSPO_MISSING "")
+
+# Random123 and libcsv are seldom modules, so their unpacked sources in deps/ will do.
+file(GLOB unpacked ${PROJECT_SOURCE_DIR}/deps/*)
+list(APPEND CMAKE_PREFIX_PATH ${unpacked})
+
+ospo_import_library(openblas openblas_config.h libopenblas-dev openblas)
+ospo_import_library(glpk glpk.h libglpk-dev)
+ospo_import_library(z zlib.h zlib1g-dev)
+
+find_path(OSPO_random123_INCLUDE_DIR Random123/philox.h)
+if(OSPO_random123_INCLUDE_DIR)
+  add_library(ospo::random123 INTERFACE IMPORTED)
+  target_include_directories(ospo::random123 INTERFACE ${OSPO_random123_INCLUDE_DIR})
+else()
+  list(APPEND OSPO_MISSING
+       "Random123 (Debian: librandom123-dev), or its source unpacked in deps/")
+endif()
+
+if(OSPO_PROGRAM)
+  find_package(Threads REQUIRED)
+  ospo_import_library(yaml yaml.h libyaml-dev)
+
+  find_path(OSPO_csv_SOURCE_DIR libcsv.c PATHS ${unpacked} NO_DEFAULT_PATH)
+  if(OSPO_csv_SOURCE_DIR)
+    add_library(ospo_csv STATIC ${OSPO_csv_SOURCE_DIR}/libcsv.c)
+    target_include_directories(ospo_csv SYSTEM PUBLIC ${OSPO_csv_SOURCE_DIR})
+    target_compile_options(ospo_csv PRIVATE -w)
+    add_library(ospo::csv ALIAS ospo_csv)
+  else()
+    ospo_import_library(csv csv.h libcsv-dev)
+    list(TRANSFORM OSPO_MISSING APPEND ", or its source unpacked in deps/" REGEX "^libcsv")
+  endif()
+
+  find_package(MPI COMPONENTS C)
+  if(NOT MPI_C_FOUND)
+    list(APPEND OSPO_MISSING "MPI, with mpicc on PATH (Debian: libopenmpi-dev openmpi-bin)")
+  endif()
+
+  set(HDF5_PREFER_PARALLEL ON)
+  find_package(HDF5 1.10 COMPONENTS C HL)
+  if(HDF5_FOUND AND HDF5_IS_PARALLEL)
+    add_library(ospo::hdf5 INTERFACE IMPORTED)
+    target_include_directories(ospo::hdf5 INTERFACE ${HDF5_INCLUDE_DIRS})
+    target_link_libraries(ospo::hdf5 INTERFACE ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})
+  else()
+    set(line "parallel HDF5 1.10 or later (Debian: libhdf5-openmpi-dev)")
+    if(HDF5_FOUND)
+      string(APPEND line ": the one in ${HDF5_INCLUDE_DIRS} is serial")
+    endif()
+    list(APPEND OSPO_MISSING "${line}")
+    # Forget this one, so that the next run finds the one that the user has since loaded.
+    get_cmake_property(cached CACHE_VARIABLES)
+    list(FILTER cached INCLUDE REGEX "^HDF5_(C_|DIR|DIFF|hdf5)")
+    foreach(variable ${cached})
+      unset(${variable} CACHE)
+    endforeach()
+  endif()
+endif()
+
+if(OSPO_MISSING)
+  list(JOIN OSPO_MISSING "\n  " lines)
+  message(FATAL_ERROR "ospo needs these, and they were not found:\n  ${lines}\n"
+          "Install them, load their modules, or add their prefixes to CMAKE_PREFIX_PATH. "
+          "See docs/install.md.")
+endif()

@@ -1,0 +1,21 @@
+# ospo_import_library(NAME HEADER DEBIAN_PACKAGE [FOLDER...])
+#
+# Makes the target ospo::NAME from libNAME and its header, which may lie in one of the FOLDERs
+# below an include folder. Where either is not found, adds a line to the list OSPO_MISSING.
+function(ospo_import_library name header package)
+  if(TARGET ospo::${name})
+    return()
+  endif()
+  find_path(OSPO_${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN})
+  find_library(OSPO_${name}_LIBRARY ${name})
+  mark_as_advanced(OSPO_${name}_INCLUDE_DIR OSPO_${name}_LIBRARY)
+  if(OSPO_${name}_INCLUDE_DIR AND OSPO_${name}_LIBRARY)
+    add_library(ospo::${name} UNKNOWN IMPORTED)
+    set_target_properties(ospo::${name} PROPERTIES
+                          IMPORTED_LOCATION "${OSPO_${name}_LIBRARY}"
+                          INTERFACE_INCLUDE_DIRECTORIES "${OSPO_${name}_INCLUDE_DIR}")
+  else()
+    list(APPEND OSPO_MISSING "lib${name} with ${header} (Debian: ${package})")
+    set(OSPO_MISSING "${OSPO_MISSING}" PARENT_SCOPE)
+  endif()
+endfunction()
