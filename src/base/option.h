@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "base/arena.h"
+#include "base/value.h"
 
 /* A number, or one of the option's words in its place, such as `auto`. */
 typedef struct {
@@ -83,5 +83,63 @@ Status ospo_options_defaults(const OptionGroup *groups, void *settings, Arena *a
  * the nearest one. On failure the settings are unchanged. */
 Status ospo_options_set(const OptionGroup *groups, void *settings, const char *key,
                         const char *text, Arena *arena, Error *error);
+
+/* A row, and where its field lies in the whole settings. */
+typedef struct {
+    const Option *option;
+    size_t offset;
+} OptionField;
+
+/* Room for a field of any type. */
+typedef union {
+    bool flag;
+    int64_t integer;
+    double real;
+    const char *text;
+    NumberOrWord either;
+    Numbers numbers;
+    Names names;
+    NameGroups groups;
+    CountOrNames count_or_names;
+} OptionValue;
+
+/* Refuses an unknown key, with the nearest one. */
+Status ospo_options_find(const OptionGroup *groups, const char *key, OptionField *field,
+                         Error *error);
+
+OptionValue ospo_option_get(OptionField field, const void *settings);
+void ospo_option_put(OptionField field, void *settings, const OptionValue *value);
+
+/* Whether `when` holds, and the key that it names applies in turn. */
+bool ospo_option_applies(const OptionGroup *groups, const Option *option, const void *settings);
+
+/* The key that `when` names. Its option is NULL where there is no condition. */
+OptionField ospo_option_condition(const OptionGroup *groups, const Option *option);
+
+/* Whether `when` holds where the key that it names, `condition`, has this value. */
+bool ospo_option_condition_holds(const Option *option, const Option *condition,
+                                 const OptionValue *value);
+
+/* Checks the type and the range. The result may share the given value's text. */
+Status ospo_option_read(const Option *option, const Value *given, Arena *arena, OptionValue *value,
+                        Error *error);
+
+/* Whether a list is one value of the option, and not several. */
+bool ospo_option_takes_list(const Option *option);
+
+/* Copies the word at this place among the option's choices; false past the last. */
+typedef struct {
+    char text[64];
+} OptionWord;
+bool ospo_option_word(const Option *option, size_t at, OptionWord *word);
+
+/* Adds the one spelling of a value, which reads back exactly, also as YAML. */
+void ospo_option_format(Text *out, const Option *option, const OptionValue *value);
+
+/* Adds what the option takes, such as "an integer from 1 to 100, or auto". */
+void ospo_option_describe(Text *out, const Option *option);
+
+/* A total order, as strcmp gives. */
+int ospo_option_compare(const Option *option, const OptionValue *a, const OptionValue *b);
 
 #endif

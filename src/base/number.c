@@ -1,0 +1,78 @@
+#include "base/number.h"
+
+#include <locale.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/spelling.h"
+
+/* Puts the calling thread, and no other, in the C locale. */
+static locale_t enter_c_locale(void) {
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    return plain ? uselocale(plain) : (locale_t)0;
+}
+
+static void leave_c_locale(locale_t previous) {
+    if (previous)
+        freelocale(uselocale(previous));
+}
+
+static bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static bool is_infinity(const char *text) {
+    text += *text == '+' || *text == '-';
+    text += *text == '.';
+    return ospo_same_word(text, "inf") || ospo_same_word(text, "infinity");
+}
+
+bool ospo_number_parse(const char *text, double *number) {
+    if (is_infinity(text)) {
+        *number = *text == '-' ? -INFINITY : INFINITY;
+        return true;
+    }
+    char digits[400];
+    size_t size = 0;
+    for (const char *at = text; *at; at++) {
+        if (*at == '_' && at > text && is_digit(at[-1]) && is_digit(at[1]))
+            continue;
+        if (!(is_digit(*at) || strchr("+-.eE", *at)) || size + 1 == sizeof digits)
+            return false;
+        digits[size++] = *at;
+    }
+    digits[size] = '\0';
+    char *end = NULL;
+    locale_t previous = enter_c_locale();
+    double parsed = strtod(digits, &end);
+    leave_c_locale(previous);
+    if (size == 0 || *end || !isfinite(parsed))
+        return false;
+    *number = parsed == 0 ? 0 : parsed; /* no negative zero */
+    return true;
+}
+
+NumberText ospo_number_format(double number) {
+    NumberText out = {{0}};
+    if (isinf(number)) {
+        snprintf(out.text, sizeof out.text, "%s.inf", number < 0 ? "-" : "");
+        return out;
+    }
+    locale_t previous = enter_c_locale();
+    for (int digits = 15; digits <= 17; digits++) {
+        snprintf(out.text, sizeof out.text, "%.*g", digits, number);
+        if (strtod(out.text, NULL) == number)
+            break;
+    }
+    leave_c_locale(previous);
+    /* To YAML 1.1, an exponent with no point before it is text. */
+    char *exponent = strchr(out.text, 'e');
+    if (exponent && !strchr(out.text, '.')) {
+        memmove(exponent + 2, exponent, strlen(exponent) + 1);
+        exponent[0] = '.';
+        exponent[1] = '0';
+    }
+    return out;
+}

@@ -1,0 +1,62 @@
+/* The order of an option's values, by which a sweep finds one among many. */
+#include "base/option.h"
+
+#include <string.h>
+
+#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
+
+static int compare_text(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) : ORDER(a != NULL, b != NULL);
+}
+
+static int compare_numbers(const Numbers *a, const Numbers *b) {
+    int order = a->rows != b->rows ? ORDER(a->rows, b->rows) : ORDER(a->columns, b->columns);
+    for (size_t k = 0; !order && k < a->rows * a->columns; k++)
+        order = ORDER(a->values[k], b->values[k]);
+    return order;
+}
+
+static int compare_names(const Names *a, const Names *b) {
+    int order = ORDER(a->count, b->count);
+    for (size_t k = 0; !order && k < a->count; k++)
+        order = strcmp(a->names[k], b->names[k]);
+    return order;
+}
+
+static int compare_groups(const NameGroups *a, const NameGroups *b) {
+    int order = ORDER(a->count, b->count);
+    for (size_t k = 0; !order && k < a->count; k++)
+        order = compare_names(&a->groups[k], &b->groups[k]);
+    return order;
+}
+
+int ospo_option_compare(const Option *option, const OptionValue *a, const OptionValue *b) {
+    switch (option->type) {
+    case OPTION_BOOL:
+        return ORDER(a->flag, b->flag);
+    case OPTION_INTEGER:
+        return ORDER(a->integer, b->integer);
+    case OPTION_REAL:
+        return ORDER(a->real, b->real);
+    case OPTION_INTEGER_OR_WORD:
+    case OPTION_REAL_OR_WORD:
+        if (a->either.word || b->either.word)
+            return compare_text(a->either.word, b->either.word);
+        return ORDER(a->either.number, b->either.number);
+    case OPTION_CHOICE:
+    case OPTION_TEXT:
+    case OPTION_PATH:
+        return compare_text(a->text, b->text);
+    case OPTION_VECTOR:
+    case OPTION_MATRIX:
+        return compare_numbers(&a->numbers, &b->numbers);
+    case OPTION_NAMES:
+        return compare_names(&a->names, &b->names);
+    case OPTION_NAME_GROUPS:
+        return compare_groups(&a->groups, &b->groups);
+    case OPTION_COUNT_OR_NAMES:
+        break;
+    }
+    int order = ORDER(a->count_or_names.count, b->count_or_names.count);
+    return order ? order : compare_names(&a->count_or_names.names, &b->count_or_names.names);
+}
