@@ -12,7 +12,7 @@
 typedef struct Region Region;
 
 /* What a region provides. A cost of -infinity marks an item that must not be chosen; every other
- * cost is finite. */
+ * cost is finite. *extra is 0 on entry. */
 typedef struct {
     Status (*solve)(Region *region, const double *cost, double *decision, double *extra,
                     Error *error);
@@ -26,6 +26,7 @@ struct Region {
     const Context *context;
     size_t items;             /* d */
     const char *const *names; /* [items], where a file names them; or NULL */
+    double *scratch;          /* [2][items], for the two functions below */
 };
 
 /* cost, decision: [items]. present: [items], 0 for an item that cannot be chosen; or NULL.

@@ -30,6 +30,10 @@ struct ResourceSet {
     double size;        /* a positive, finite length typical of the set, for where margin is not */
     const double *rays; /* [ray_count][resources]: unit vectors that generate the barrier cone */
     size_t ray_count;   /* 0 where the set is all of space */
+    /* [ray_count], where the set is {v: rays v <= offsets}. NULL for a curved set, which must be
+     * bounded. */
+    const double *offsets;
+    double *scratch; /* [resources], for ospo_resource_set_distance */
 };
 
 Status ospo_resource_set_distance(ResourceSet *set, const double *v, double *distance,

@@ -10,6 +10,8 @@ typedef struct Utility Utility;
 
 typedef struct {
     double (*value)(const Utility *utility, const double *v);
+    /* Resource k's share of the value, where it consumes v. */
+    double (*term)(const Utility *utility, size_t k, double v);
     /* A finite point that maximises lambda'v + u(v), for lambda in the box: a gradient of the
      * conjugate of -u. Of several, the one nearest to `near`. */
     void (*support)(const Utility *utility, const double *lambda, const double *near,
@@ -23,6 +25,10 @@ struct Utility {
     const UtilityOps *ops;
     size_t resources;         /* m */
     const double *low, *high; /* [resources]; both 0 for no utility */
+    bool steep; /* -u has every slope, and `support` takes any lambda; else none outside the box */
 };
+
+/* The sum of the terms: a `value` for any utility. */
+double ospo_utility_sum(const Utility *utility, const double *v);
 
 #endif

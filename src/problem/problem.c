@@ -1,0 +1,99 @@
+#include "problem/problem.h"
+
+#include <string.h>
+
+#include "problem/kinds.h"
+#include "problem/vector.h"
+
+Status ospo_problem_read(const ProblemSettings *settings, Arena *arena, Blob *file, Error *error) {
+    const RegionKind *kind = NULL;
+    TRY(ospo_region_kind(settings->kind, &kind, error));
+    *file = (Blob){0};
+    if (!kind->read)
+        return STATUS_OK;
+    if (!settings->file)
+        return REFUSE(error, "problem.kind", "problem.kind is %s, which needs problem.file",
+                      kind->name);
+    return kind->read(settings, arena, file, error);
+}
+
+static Status create_region(const Context *context, const ProblemSettings *settings,
+                            const ProblemInputs *inputs, Region **region, Error *error) {
+    static const RegionKind callback = {"oracle", ospo_callback_create, NULL};
+    const RegionKind *kind = &callback;
+    if (!inputs->oracle)
+        TRY(ospo_region_kind(settings->kind, &kind, error));
+    if (kind->read && inputs->file.size == 0)
+        return REFUSE(error, "problem.file", "problem.file has not been read");
+    TRY(kind->create(context, settings, inputs, region, error));
+    size_t items = (*region)->items;
+    if (inputs->from_log && inputs->items != items)
+        return REFUSE(error, settings->items.word ? "problem.kind" : "problem.items",
+                      "the %s problem has %zu items, but the log has %zu", kind->name, items,
+                      inputs->items);
+    (*region)->scratch = NEW(context->arena, double, 2 * items);
+    return ospo_arena_check(context->arena, error);
+}
+
+Status ospo_problem_create(const Context *context, const ProblemSettings *settings,
+                           const ProblemInputs *inputs, Problem *problem, Error *error) {
+    const ResourceSettings *resources = &settings->resources;
+    *problem = (Problem){
+        .identity = strcmp(resources->consumption, "identity") == 0,
+        .keep_overdraw = strcmp(resources->overdraw, "keep") == 0,
+        .sign = strcmp(settings->sense, "minimize") == 0 ? -1 : 1,
+    };
+    TRY(create_region(context, settings, inputs, &problem->region, error));
+    problem->items = problem->region->items;
+    TRY(ospo_count_resources(settings, inputs, problem->items, &problem->resources, error));
+    problem->blocks = problem->identity ? 1 : 1 + problem->resources;
+    TRY(ospo_resource_set_create(context, resources, problem->resources, &problem->set, error));
+    TRY(ospo_utility_create(context, settings, problem->resources, &problem->utility, error));
+
+    ResourceSet *set = problem->set;
+    problem->hard = strcmp(resources->mode, "hard") == 0 && set->ray_count > 0;
+    memset(set->scratch, 0, set->resources * sizeof *set->scratch);
+    if (problem->hard && !set->ops->contains(set, set->scratch))
+        return REFUSE(error, "resources.mode",
+                      "hard mode needs 0 in the resource set, since a trial starts with nothing "
+                      "consumed: set resources.mode to soft");
+    return STATUS_OK;
+}
+
+void ospo_problem_cost(const Problem *problem, const double *outcome, const double *price,
+                       double *cost) {
+    size_t items = problem->items;
+    if (problem->identity) {
+        for (size_t j = 0; j < items; j++)
+            cost[j] = outcome[j] - price[j];
+        return;
+    }
+    /* Two items at a time, which stay in one vector register through all the resources. */
+    size_t resources = problem->resources;
+    for (size_t j = 0; j + 1 < items; j += 2) {
+        const double *entry = outcome + j;
+        Pair pair = ospo_pair(entry);
+        for (size_t k = 0; k < resources; k++) {
+            entry += items;
+            pair -= price[k] * ospo_pair(entry);
+        }
+        memcpy(cost + j, &pair, sizeof pair);
+    }
+    if (items % 2) {
+        double last = outcome[items - 1];
+        for (size_t k = 0; k < resources; k++)
+            last -= price[k] * outcome[(2 + k) * items - 1];
+        cost[items - 1] = last;
+    }
+}
+
+double ospo_problem_apply(const Problem *problem, const double *outcome, const double *decision,
+                          double *consumption) {
+    size_t items = problem->items;
+    if (problem->identity)
+        memcpy(consumption, decision, items * sizeof *decision);
+    else
+        for (size_t k = 0; k < problem->resources; k++)
+            consumption[k] = ospo_dot(outcome + (1 + k) * items, decision, items);
+    return ospo_dot(outcome, decision, items);
+}
