@@ -1,0 +1,99 @@
+/* libospo: online predict-then-optimize under resource constraints.
+ *
+ * Each round, ospo_decide turns features x into a decision w over d items. ospo_observe then
+ * takes the reward r of every item and what it would use of each of m resources, V; the round
+ * earns r'w and consumes V'w. The policy learns to predict r and V, and prices the resources.
+ *
+ * Policies share nothing, so different threads may use different policies at once. The library
+ * never prints or exits, and keeps no pointer to an argument but the oracle's `user`. */
+#ifndef OSPO_OSPO_H
+#define OSPO_OSPO_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
+
+typedef struct ospo_policy ospo_policy;
+
+typedef enum {
+    OSPO_OK = 0,
+    OSPO_HORIZON_REACHED = 1, /* every round has been played */
+    OSPO_BUDGET_SPENT = 2,    /* a round overdrew a hard budget, which ends play */
+    OSPO_BAD_INPUT = 3,       /* nothing has changed */
+    OSPO_OUT_OF_ORDER = 4,    /* decide and observe must alternate; nothing has changed */
+    OSPO_NO_MEMORY = 5,
+    OSPO_FAILED = 6 /* the oracle failed, or the model diverged */
+} ospo_status;
+
+/* Filled with one line whenever the status is not OSPO_OK. Every `error` may be NULL. */
+typedef struct {
+    char message[1024];
+} ospo_error;
+
+/* A key of `ospo options` and its value as text: {"resources.upper", "[10, 20]"}. */
+typedef struct {
+    const char *key, *value;
+} ospo_option;
+
+/* Your own region of decisions. `solve` sets decision [d] to a w that maximises cost'w, and
+ * returns 0. A cost of -INFINITY marks an absent item, whose decision must be 0. */
+typedef struct {
+    int (*solve)(void *user, const double *cost, double *decision);
+    void *user;
+} ospo_oracle;
+
+/* options: [count], and must give "horizon". oracle: in place of "problem.kind"; or NULL.
+ * On failure *policy is NULL. */
+ospo_status ospo_create(const ospo_option *options, size_t count, const ospo_oracle *oracle,
+                        ospo_policy **policy, ospo_error *error);
+
+/* features: [p]. decision: [d]. present: NULL.
+ * With "data.per_item", features is [d][p], and present may be [d], 0 for an absent item, whose
+ * numbers are ignored here and in ospo_observe. */
+ospo_status ospo_decide(ospo_policy *policy, const double *features, const unsigned char *present,
+                        double *decision, ospo_error *error);
+
+/* reward: [d]. consumption: [m][d], so that item j uses consumption[k * d + j] of resource k; NULL
+ * where there are no resources or "resources.consumption" is "identity". */
+ospo_status ospo_observe(ospo_policy *policy, const double *reward, const double *consumption,
+                         ospo_error *error);
+
+/* prices: [m], what the next decision pays for a unit of each resource. */
+ospo_status ospo_prices(const ospo_policy *policy, double *prices, ospo_error *error);
+
+/* p, d, m, and the rounds observed so far. */
+typedef enum {
+    OSPO_FEATURES = 0,
+    OSPO_ITEMS = 1,
+    OSPO_RESOURCES = 2,
+    OSPO_ROUNDS = 3
+} ospo_counter;
+size_t ospo_count(const ospo_policy *policy, ospo_counter counter);
+
+/* The whole state, options included, at any point of a round. Release *bytes with free. */
+ospo_status ospo_save(const ospo_policy *policy, void **bytes, size_t *size, ospo_error *error);
+
+/* A new policy that goes on as the saved one would. Give an oracle if that one had one. Refuses
+ * bytes that are damaged, or that another version saved. On failure *policy is NULL. */
+ospo_status ospo_restore(const void *bytes, size_t size, const ospo_oracle *oracle,
+                         ospo_policy **policy, ospo_error *error);
+
+/* policy may be NULL. */
+void ospo_destroy(ospo_policy *policy);
+
+/* As "MAJOR.MINOR.PATCH". */
+const char *ospo_version(void);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
+#ifdef __cplusplus
+}
+#endif
+
+#endif
