@@ -9,6 +9,7 @@ typedef enum { VALUE_SCALAR, VALUE_LIST, VALUE_MAP } ValueKind;
 typedef struct Value {
     ValueKind kind;
     bool quoted;               /* so that "5" can be a name, and "null" text */
+    bool anchored;             /* a YAML anchor names it */
     const char *text;          /* of a scalar */
     const struct Value *items; /* [count] of a list; of a map, keys and values in turn */
     size_t count;

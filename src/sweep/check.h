@@ -7,12 +7,13 @@
 /* One set of inputs per combination of the swept OPTION_INPUT keys; at least 1. */
 size_t plan_input_count(const Plan *plan);
 size_t plan_input_of(const Plan *plan, size_t trial);
+size_t plan_input_trial(const Plan *plan, size_t input); /* the first trial that uses it */
 
 /* inputs: [plan_input_count], in the arena. A blob is empty where no file is named. */
 Status plan_read_inputs(const Plan *plan, Arena *arena, TrialInputs **inputs, Error *error);
 
 /* What the trials of one cell have in common. */
-typedef struct {
+typedef struct CellSize {
     uint32_t horizon;      /* with `auto` resolved */
     uint32_t trace_points; /* report.trace_points, with `all` resolved */
     float seconds;         /* a rough estimate for one trial */
