@@ -139,6 +139,9 @@ void ospo_option_format(Text *out, const Option *option, const OptionValue *valu
 /* Adds what the option takes, such as "an integer from 1 to 100, or auto". */
 void ospo_option_describe(Text *out, const Option *option);
 
+/* Adds `when` in words, such as "data.kind is csv or hdf5". */
+void ospo_option_describe_condition(Text *out, const Option *option);
+
 /* A total order, as strcmp gives. */
 int ospo_option_compare(const Option *option, const OptionValue *a, const OptionValue *b);
 

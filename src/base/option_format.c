@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/number.h"
 
@@ -136,4 +137,10 @@ void ospo_option_describe(Text *out, const Option *option) {
         add_range(out, option);
     ospo_text_add(out, types[option->type].before_words);
     add_words(out, option);
+}
+
+void ospo_option_describe_condition(Text *out, const Option *option) {
+    const char *equals = strchr(option->when, '=');
+    ospo_text_format(out, "%.*s is ", (int)(equals - option->when), option->when);
+    add_words(out, &(Option){.words = equals + 1});
 }

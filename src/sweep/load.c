@@ -17,16 +17,14 @@ static Status refuse_idle_key(const Plan *plan, const Key *key, Error *error) {
         unmet = condition->field.option;
         condition = key_named(plan, ospo_option_condition(plan->groups, unmet).option->key);
     }
-    const char *name = condition->field.option->key;
-    Text needed = {.arena = plan->arena}, actual = {.arena = plan->arena};
-    for (const char *at = unmet->when + strlen(name) + 1; *at; at++)
-        ospo_text_add_bytes(&needed, *at == '|' ? " or " : at, *at == '|' ? 4 : 1);
-    axis_format(&actual, &condition->axis);
-    ospo_error_set(error, STATUS_BAD_INPUT, option->key,
-                   "%s applies only where %s is %s, and here it is %s; remove it%s%s%s",
-                   option->key, name, ospo_text_string(&needed), ospo_text_string(&actual),
-                   key->override ? "" : ", or add the override ", key->override ? "" : option->key,
-                   key->override ? "" : "=null");
+    Text text = {.arena = plan->arena};
+    ospo_text_format(&text, "%s applies only where ", option->key);
+    ospo_option_describe_condition(&text, unmet);
+    ospo_text_add(&text, ", and here it is ");
+    axis_format(&text, &condition->axis);
+    if (!key->override)
+        ospo_text_format(&text, "; remove it, or add the override %s=null", option->key);
+    ospo_error_set(error, STATUS_BAD_INPUT, option->key, "%s", ospo_text_string(&text));
     plan_blame(plan, error);
     return STATUS_BAD_INPUT;
 }

@@ -1,0 +1,92 @@
+/* `ospo options`: the option tables, as a manual. */
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/cli.h"
+#include "sweep/plan.h"
+
+enum { INDENT = 4, WIDTH = 100 };
+
+/* Folds at spaces, and indents every line. */
+static void print_folded(const char *text) {
+    while (*text) {
+        size_t size = strlen(text);
+        if (size > WIDTH - INDENT) {
+            const char *space = memrchr(text, ' ', WIDTH - INDENT + 1);
+            size = space ? (size_t)(space - text) : strcspn(text, " ");
+        }
+        printf("%*s%.*s\n", INDENT, "", (int)size, text);
+        text += size + strspn(text + size, " ");
+    }
+}
+
+static void print_option(const Option *option, Text *takes) {
+    if (option->initial)
+        printf("%s (default: %s)\n", option->key, option->initial);
+    else
+        printf("%s\n", option->key);
+    print_folded(option->help);
+    ospo_text_clear(takes);
+    ospo_text_add(takes, "takes ");
+    ospo_option_describe(takes, option);
+    if (option->when) {
+        ospo_text_add(takes, "; only where ");
+        ospo_option_describe_condition(takes, option);
+    }
+    print_folded(ospo_text_string(takes));
+}
+
+static bool is_selected(const char *key, const char *selection) {
+    size_t size = selection ? strlen(selection) : 0;
+    return !selection || (strncmp(key, selection, size) == 0 && (!key[size] || key[size] == '.'));
+}
+
+/* Two keys are in one section where they agree up to the first dot, or neither has one. */
+static bool same_section(const char *a, const char *b) {
+    size_t size = strcspn(a, ".");
+    return a[size] ? strncmp(a, b, size + 1) == 0 : !strchr(b, '.');
+}
+
+/* The rows that the selection names, in the tables' order. */
+static size_t select_rows(const OptionGroup *groups, const char *selection, const Option **rows) {
+    size_t count = 0;
+    for (const OptionGroup *group = groups; group->options; group++)
+        for (const Option *option = group->options; option->key; option++)
+            if (is_selected(option->key, selection) && ++count && rows)
+                rows[count - 1] = option;
+    return count;
+}
+
+static Status run(const Arguments *arguments, Arena *arena, Error *error) {
+    const OptionGroup *groups = NULL;
+    TRY(plan_options(arena, &groups, error));
+    size_t count = select_rows(groups, arguments->operand, NULL);
+    if (!count)
+        return ospo_options_find(groups, arguments->operand, &(OptionField){0}, error);
+    const Option **rows = NEW(arena, const Option *, count);
+    TRY(ospo_arena_check(arena, error));
+    select_rows(groups, arguments->operand, rows);
+    Text takes = {.arena = arena};
+    for (size_t first = 0; first < count; first++) {
+        if (!rows[first])
+            continue;
+        const char *section = rows[first]->key;
+        fputs(first ? "\n" : "", stdout);
+        for (size_t k = first; k < count; k++) {
+            if (rows[k] && same_section(section, rows[k]->key)) {
+                print_option(rows[k], &takes);
+                rows[k] = NULL;
+            }
+        }
+    }
+    return ospo_arena_check(arena, error);
+}
+
+const Command options_command = {
+    .name = "options",
+    .summary = "list every config key with its default and meaning",
+    .description = "KEY narrows the list to one key, such as training.rate, or one section, such as "
+                   "training.\n",
+    .operand = "[KEY]",
+    .run = run,
+};
