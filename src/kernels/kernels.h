@@ -5,12 +5,13 @@
 #ifndef OSPO_KERNELS_KERNELS_H
 #define OSPO_KERNELS_KERNELS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "base/error.h"
 
-enum { LANES = 16, TOP_K_MOST = 32 };
+enum { LANES = 16, TOP_K_MOST = 32, LINK_MOST = 12 };
 
 static inline size_t ospo_pad(size_t count) {
     return (count + LANES - 1) / LANES * LANES;
@@ -23,8 +24,93 @@ typedef struct {
     const uint32_t *item;        /* [edges]: the edge's row in costs and decisions */
 } Dag;
 
+/* c [rows][columns] = a [rows][depth] b [depth][columns], with columns a multiple of LANES. */
+typedef struct {
+    size_t rows, columns, depth;
+    const float *a;
+    size_t a_row, a_depth; /* a's entry (i, k) is a[i * a_row + k * a_depth] */
+    const float *b;
+    float *c;
+    const float *bias; /* [columns], added to every row; or NULL */
+    bool accumulate;   /* add what c held */
+    bool relu;         /* then clip at 0 */
+    const float *gate; /* [rows][columns]: then zero c where this is not positive; or NULL */
+} Product;
+
+/* c [rows][columns] = a [rows][depth] b' [columns][depth], with depth a multiple of LANES. */
+typedef struct {
+    size_t rows, columns, depth;
+    const float *a, *b;
+    float *c;
+    size_t c_row;      /* the distance between rows of c */
+    const float *bias; /* [rows], added to every column; or NULL */
+} Dots;
+
+/* Turns rows of a table into lanes: out [width][lanes] = the sum over blocks k of mix[k] times
+ * block k of row picks[lane]. The table must be readable for LANES floats past its end. */
+typedef struct {
+    const float *table; /* row t, block k starts at table[t * stride + k * width] */
+    size_t stride, width, blocks;
+    const float *mix;      /* [blocks] */
+    const uint32_t *picks; /* [lanes] */
+    size_t lanes;
+    float *out;
+    size_t out_row; /* the distance between rows of out */
+} Gather;
+
+#define ADAM_BETA1 0.9
+#define ADAM_BETA2 0.999
+#define ADAM_EPSILON 1e-8
+
+/* One Adam step on `blocks` blocks of weights whose gradients are multiples of one array. */
+typedef struct {
+    float *weights, *first, *second; /* [blocks][size]; the last two are the moments */
+    size_t blocks, size;             /* size is a multiple of LANES */
+    const float *gradient;           /* [size]; block k's gradient is gain * mix[k] times this */
+    const float *mix;                /* [blocks] */
+    float gain;
+    float rate;    /* learning rate * sqrt(1 - beta2^step) / (1 - beta1^step) */
+    float epsilon; /* ADAM_EPSILON * sqrt(1 - beta2^step) */
+    float keep;    /* weights are first multiplied by this */
+    float *folded; /* [size], set to the sum of mix[k] times the new block k; or NULL */
+} AdamStep;
+
+/* One round of the generator: mean = 1 + (offset + x'weights)^degree, value = mean * epsilon. */
+typedef struct {
+    size_t features, entries; /* entries is a multiple of LANES */
+    const double *weights;    /* [features][entries] */
+    const double *x;          /* [features] */
+    const uint32_t *words;    /* [entries]: epsilon = 1 + noise * (a word, mapped onto (-1, 1)) */
+    double offset, noise;
+    unsigned degree;
+    double *mean, *value; /* [entries] */
+} Polynomial;
+
 typedef struct Kernels {
     const char *name;
+
+    void (*multiply)(const Product *product);
+    void (*dots)(const Dots *dots);
+    void (*gather)(const Gather *gather);
+    void (*adam)(const AdamStep *step);
+
+    /* x'y, over a multiple of LANES entries. */
+    float (*dot)(const float *x, const float *y, size_t size);
+
+    /* out = a x + b y, over a multiple of LANES entries. out may be x or y. */
+    void (*combine)(float a, const float *x, float b, const float *y, size_t size, float *out);
+
+    /* Row i of x [rows][lanes] becomes scale[i] x + shift[i], clipped to +-limit. */
+    void (*rescale)(float *x, size_t rows, size_t lanes, const float *scale, const float *shift,
+                    float limit);
+
+    /* The link: mean = scale (e^z - bend e^-z), with z clipped to +-LINK_MOST. With `actual` NULL,
+     * out = mean. Otherwise out = (mean - actual) / (d mean / d z), clipped to +-limit. */
+    void (*link)(const float *z, const float *actual, size_t size, float scale, float bend,
+                 float limit, float *out);
+
+    /* Gives the same bits in every set of kernels. */
+    void (*polynomial)(const Polynomial *round);
 
     /* In each lane, 1 for the `accept` (1 to TOP_K_MOST) largest positive costs and 0 for the rest.
      * The earlier item wins a tie. cost, decision: [items][lanes]. */
@@ -36,6 +122,10 @@ typedef struct Kernels {
     void (*longest_path)(const Dag *dag, const float *cost, size_t lanes, float *scratch,
                          float *decision);
 } Kernels;
+
+/* The same products, through OpenBLAS for the large shapes where it is faster. */
+void ospo_multiply(const Kernels *kernels, const Product *product);
+void ospo_dots(const Kernels *kernels, const Dots *dots);
 
 /* The fastest set that this CPU runs, or the one named by the environment variable OSPO_KERNEL. */
 Status ospo_kernels_select(const Kernels **kernels, Error *error);

@@ -1,0 +1,53 @@
+/* The kernels on AVX2 with FMA. Only this file is compiled for those instructions. */
+#include "kernels/sets.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define KERNELS ospo_kernels_avx2
+#define KERNELS_NAME "avx2"
+#define WIDTH 8
+#define TILE_VECTORS 2
+
+typedef __m256 Vec;
+typedef __m256 Mask;
+
+#define splat _mm256_set1_ps
+#define multiply_add _mm256_fmadd_ps
+#define greater(a, b) _mm256_cmp_ps(a, b, _CMP_GT_OQ)
+#define equal(a, b) _mm256_cmp_ps(a, b, _CMP_EQ_OQ)
+#define choose(mask, yes, no) _mm256_blendv_ps(no, yes, mask)
+#define larger _mm256_max_ps
+#define smaller _mm256_min_ps
+
+/* Exact: the approximate instructions give different bits on Intel and AMD. */
+static inline Vec over_root(Vec top, Vec square, Vec epsilon) {
+    return top / (_mm256_sqrt_ps(square) + epsilon);
+}
+
+INLINE void transpose(Vec *v) {
+    Vec t[WIDTH], u[WIDTH];
+    UNROLL for (int i = 0; i < WIDTH; i += 2) {
+        t[i] = _mm256_unpacklo_ps(v[i], v[i + 1]);
+        t[i + 1] = _mm256_unpackhi_ps(v[i], v[i + 1]);
+    }
+    UNROLL for (int i = 0; i < WIDTH; i += 4) {
+        u[i] = _mm256_shuffle_ps(t[i], t[i + 2], 0x44);
+        u[i + 1] = _mm256_shuffle_ps(t[i], t[i + 2], 0xee);
+        u[i + 2] = _mm256_shuffle_ps(t[i + 1], t[i + 3], 0x44);
+        u[i + 3] = _mm256_shuffle_ps(t[i + 1], t[i + 3], 0xee);
+    }
+    UNROLL for (int i = 0; i < 4; i++) {
+        v[i] = _mm256_permute2f128_ps(u[i], u[i + 4], 0x20);
+        v[i + 4] = _mm256_permute2f128_ps(u[i], u[i + 4], 0x31);
+    }
+}
+
+INLINE Vec sum_each(Vec *v) {
+    Vec low = _mm256_hadd_ps(_mm256_hadd_ps(v[0], v[1]), _mm256_hadd_ps(v[2], v[3]));
+    Vec high = _mm256_hadd_ps(_mm256_hadd_ps(v[4], v[5]), _mm256_hadd_ps(v[6], v[7]));
+    return _mm256_permute2f128_ps(low, high, 0x20) + _mm256_permute2f128_ps(low, high, 0x31);
+}
+
+#include "kernels/body.h"
+#endif

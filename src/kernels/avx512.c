@@ -1,0 +1,64 @@
+/* The kernels on AVX-512. Only this file is compiled for those instructions. */
+#include "kernels/sets.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define KERNELS ospo_kernels_avx512
+#define KERNELS_NAME "avx512"
+#define WIDTH 16
+#define TILE_VECTORS 4
+
+typedef __m512 Vec;
+typedef __mmask16 Mask;
+
+#define splat _mm512_set1_ps
+#define multiply_add _mm512_fmadd_ps
+#define greater(a, b) _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ)
+#define equal(a, b) _mm512_cmp_ps_mask(a, b, _CMP_EQ_OQ)
+#define choose(mask, yes, no) _mm512_mask_blend_ps(mask, no, yes)
+#define larger _mm512_max_ps
+#define smaller _mm512_min_ps
+
+/* To 13 bits, which is ample for the length of an Adam step, at a sixth of the exact cost. */
+static inline Vec over_root(Vec top, Vec square, Vec epsilon) {
+    return top * _mm512_rcp14_ps(multiply_add(square, _mm512_rsqrt14_ps(square), epsilon));
+}
+
+INLINE void transpose(Vec *v) {
+    Vec t[WIDTH];
+    UNROLL for (int i = 0; i < WIDTH; i += 2) {
+        t[i] = _mm512_unpacklo_ps(v[i], v[i + 1]);
+        t[i + 1] = _mm512_unpackhi_ps(v[i], v[i + 1]);
+    }
+    UNROLL for (int i = 0; i < WIDTH; i += 4) {
+        v[i] = _mm512_shuffle_ps(t[i], t[i + 2], 0x44);
+        v[i + 1] = _mm512_shuffle_ps(t[i], t[i + 2], 0xee);
+        v[i + 2] = _mm512_shuffle_ps(t[i + 1], t[i + 3], 0x44);
+        v[i + 3] = _mm512_shuffle_ps(t[i + 1], t[i + 3], 0xee);
+    }
+    UNROLL for (int i = 0; i < 8; i++) {
+        int at = i / 4 * 8 + i % 4;
+        t[at] = _mm512_shuffle_f32x4(v[at], v[at + 4], 0x88);
+        t[at + 4] = _mm512_shuffle_f32x4(v[at], v[at + 4], 0xdd);
+    }
+    UNROLL for (int i = 0; i < 8; i++) {
+        v[i] = _mm512_shuffle_f32x4(t[i], t[i + 8], 0x88);
+        v[i + 8] = _mm512_shuffle_f32x4(t[i], t[i + 8], 0xdd);
+    }
+}
+
+/* A transposition that adds its halves at every stage. */
+INLINE Vec sum_each(Vec *v) {
+    UNROLL for (size_t i = 0; i < 8; i++) v[i] =
+        _mm512_unpacklo_ps(v[2 * i], v[2 * i + 1]) + _mm512_unpackhi_ps(v[2 * i], v[2 * i + 1]);
+    UNROLL for (size_t i = 0; i < 4; i++) v[i] = _mm512_shuffle_ps(v[2 * i], v[2 * i + 1], 0x44) +
+                                                 _mm512_shuffle_ps(v[2 * i], v[2 * i + 1], 0xee);
+    UNROLL for (size_t i = 0; i < 2; i++) v[i] =
+        _mm512_shuffle_f32x4(v[2 * i], v[2 * i + 1], 0x88) +
+        _mm512_shuffle_f32x4(v[2 * i], v[2 * i + 1], 0xdd);
+    return _mm512_shuffle_f32x4(v[0], v[1], 0x88) + _mm512_shuffle_f32x4(v[0], v[1], 0xdd);
+}
+
+#include "kernels/body.h"
+#endif

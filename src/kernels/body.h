@@ -1,0 +1,35 @@
+/* Builds one set of kernels from the primitives that sets.h lists. */
+#include <string.h>
+
+static inline Vec load(const float *from) {
+    Vec v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+static inline void store(float *to, Vec v) {
+    memcpy(to, &v, sizeof v);
+}
+
+static inline size_t least(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+#include "kernels/body_elementwise.h"
+#include "kernels/body_matrix.h"
+#include "kernels/body_oracles.h"
+
+const Kernels KERNELS = {
+    .name = KERNELS_NAME,
+    .multiply = multiply,
+    .dots = dots,
+    .dot = dot,
+    .gather = gather,
+    .adam = adam,
+    .combine = combine,
+    .rescale = rescale,
+    .link = link_mean,
+    .polynomial = polynomial,
+    .top_k = top_k,
+    .longest_path = longest_path,
+};

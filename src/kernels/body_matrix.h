@@ -1,0 +1,143 @@
+/* Matrix products on register tiles, and the gather. Part of body.h. */
+
+enum { TILE_ROWS = 6 };
+
+INLINE void multiply_tile(const Product *p, size_t row, size_t column, size_t rows,
+                          size_t vectors) {
+    const size_t columns = p->columns, a_row = p->a_row, a_depth = p->a_depth;
+    const float *a = p->a + row * a_row, *b = p->b + column;
+    float *c = p->c + row * columns + column;
+    Vec sum[TILE_ROWS][TILE_VECTORS];
+    UNROLL for (size_t j = 0; j < vectors; j++) {
+        Vec bias = p->bias ? load(p->bias + column + j * WIDTH) : splat(0);
+        UNROLL for (size_t i = 0; i < rows; i++) sum[i][j] = bias;
+    }
+    for (size_t k = p->depth; k > 0; k--, a += a_depth, b += columns) {
+        UNROLL for (size_t i = 0; i < rows; i++) {
+            Vec factor = splat(a[i * a_row]);
+            UNROLL for (size_t j = 0; j < vectors; j++) sum[i][j] =
+                multiply_add(factor, load(b + j * WIDTH), sum[i][j]);
+        }
+    }
+#define EACH UNROLL for (size_t i = 0; i < rows; i++) UNROLL for (size_t j = 0; j < vectors; j++)
+    if (p->accumulate) {
+        EACH sum[i][j] += load(c + i * columns + j * WIDTH);
+    }
+    if (p->relu) {
+        EACH sum[i][j] = larger(splat(0), sum[i][j]);
+    }
+    if (p->gate) {
+        const float *gate = p->gate + row * columns + column;
+        EACH sum[i][j] =
+            choose(greater(load(gate + i * columns + j * WIDTH), splat(0)), sum[i][j], splat(0));
+    }
+    EACH store(c + i * columns + j * WIDTH, sum[i][j]);
+#undef EACH
+}
+
+/* Ten rows go as two fives, since a tile of few rows leaves the multipliers waiting. */
+INLINE void multiply_strip(const Product *p, size_t column, size_t vectors) {
+    size_t row = 0;
+    for (; p->rows - row >= TILE_ROWS && (p->rows - row) % 5 != 0; row += TILE_ROWS)
+        multiply_tile(p, row, column, TILE_ROWS, vectors);
+    for (; p->rows - row >= 5; row += 5)
+        multiply_tile(p, row, column, 5, vectors);
+    for (; p->rows - row >= 2; row += 2)
+        multiply_tile(p, row, column, 2, vectors);
+    if (row < p->rows)
+        multiply_tile(p, row, column, 1, vectors);
+}
+
+static void multiply(const Product *p) {
+    size_t column = 0;
+    for (; p->columns - column >= (size_t)TILE_VECTORS * WIDTH;
+         column += (size_t)TILE_VECTORS * WIDTH)
+        multiply_strip(p, column, TILE_VECTORS);
+#if WIDTH * TILE_VECTORS > LANES
+    for (; p->columns - column >= (size_t)2 * WIDTH; column += (size_t)2 * WIDTH)
+        multiply_strip(p, column, 2);
+    if (column < p->columns)
+        multiply_strip(p, column, 1);
+#endif
+}
+
+/* rows x columns = WIDTH dot products, reduced together. A tile that overhangs the matrix repeats
+ * its last row or column, and does not store the repeats. */
+INLINE void dots_tile(const Dots *d, size_t row, size_t column, size_t rows, size_t columns) {
+    const size_t depth = d->depth;
+    const size_t real_rows = least(rows, d->rows - row);
+    const size_t real_columns = least(columns, d->columns - column);
+    const float *a[WIDTH], *b[WIDTH];
+    Vec sum[WIDTH];
+    UNROLL for (size_t i = 0; i < rows; i++) a[i] = d->a + (row + least(i, real_rows - 1)) * depth;
+    UNROLL for (size_t j = 0; j < columns; j++) b[j] =
+        d->b + (column + least(j, real_columns - 1)) * depth;
+    UNROLL for (size_t i = 0; i < WIDTH; i++) sum[i] = splat(0);
+    for (size_t k = 0; k < depth; k += WIDTH) {
+        UNROLL for (size_t i = 0; i < WIDTH; i++) sum[i] =
+            multiply_add(load(a[i / columns] + k), load(b[i % columns] + k), sum[i]);
+    }
+    float sums[WIDTH];
+    store(sums, sum_each(sum));
+    for (size_t i = 0; i < real_rows; i++) {
+        float bias = d->bias ? d->bias[row + i] : 0;
+        float *restrict c = d->c + (row + i) * d->c_row + column;
+        if (real_columns == columns) {
+            for (size_t j = 0; j < columns; j++)
+                c[j] = sums[i * columns + j] + bias;
+        } else {
+            UNROLL for (size_t j = 0; j < columns; j++) if (j < real_columns) c[j] =
+                sums[i * columns + j] + bias;
+        }
+    }
+}
+
+INLINE void dots_tiles(const Dots *d, size_t rows) {
+    for (size_t column = 0; column < d->columns; column += WIDTH / rows)
+        for (size_t row = 0; row < d->rows; row += rows)
+            dots_tile(d, row, column, rows, WIDTH / rows);
+}
+
+static void dots(const Dots *d) {
+    if (d->columns == 1)
+        dots_tiles(d, WIDTH);
+    else if (d->rows == 1)
+        dots_tiles(d, 1);
+    else
+        dots_tiles(d, 2);
+}
+
+static float dot(const float *x, const float *y, size_t size) {
+    Vec even = splat(0), odd = splat(0);
+    size_t i = 0;
+    for (; i + WIDTH < size; i += (size_t)2 * WIDTH) {
+        even = multiply_add(load(x + i), load(y + i), even);
+        odd = multiply_add(load(x + i + WIDTH), load(y + i + WIDTH), odd);
+    }
+    if (i < size)
+        even = multiply_add(load(x + i), load(y + i), even);
+    float sums[WIDTH];
+    store(sums, even + odd);
+    UNROLL for (size_t half = WIDTH / 2; half > 0; half /= 2) for (size_t j = 0; j < half; j++)
+        sums[j] += sums[j + half];
+    return sums[0];
+}
+
+static void gather(const Gather *g) {
+    const size_t width = g->width, out_row = g->out_row;
+    for (size_t lane = 0; lane < g->lanes; lane += WIDTH) {
+        for (size_t start = 0; start < width; start += WIDTH) {
+            Vec tile[WIDTH];
+            UNROLL for (size_t i = 0; i < WIDTH; i++) {
+                const float *row = g->table + g->picks[lane + i] * g->stride + start;
+                tile[i] = splat(g->mix[0]) * load(row);
+                for (size_t k = 1; k < g->blocks; k++)
+                    tile[i] = multiply_add(splat(g->mix[k]), load(row + k * width), tile[i]);
+            }
+            transpose(tile);
+            float *out = g->out + start * out_row + lane;
+            UNROLL for (size_t i = 0; i < WIDTH; i++) if (start + i < width)
+                store(out + i * out_row, tile[i]);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+/* The sets of kernels. Each is one file that defines these primitives and includes body.h:
+ *
+ *   Vec, Mask, WIDTH     a vector of WIDTH floats, and the result of comparing two
+ *   TILE_VECTORS         the width of the register tile of a matrix product
+ *   splat, multiply_add, greater, equal, choose
+ *   larger, smaller      which give their second argument where either is NaN
+ *   over_root(t, s, e)   t / (sqrt(s) + e), for s > 0
+ *   transpose(v)         of WIDTH vectors, in place
+ *   sum_each(v)          lane i is the sum of v[i]; spoils v */
+#ifndef OSPO_KERNELS_SETS_H
+#define OSPO_KERNELS_SETS_H
+
+#include "kernels/kernels.h"
+
+/* Tiles stay in registers only where their loops are unrolled with constant bounds. */
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+
+extern const Kernels ospo_kernels_portable, ospo_kernels_avx2, ospo_kernels_avx512;
+
+#endif
