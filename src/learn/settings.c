@@ -2,11 +2,13 @@
 
 #include <stddef.h>
 
+#include "learn/learner.h"
+
 #define AT(field) offsetof(LearnSettings, field)
 
 const Option ospo_learn_options[] = {
     {"model", OPTION_CHOICE, AT(model), "linear", "what predicts rewards and consumption",
-     .words = "linear|mlp"},
+     .word_at = ospo_model_name},
     {"training.solver", OPTION_CHOICE, AT(solver), "adam",
      "exact solves linear least squares in closed form; other losses and models use adam",
      .words = "adam|exact"},
@@ -37,5 +39,14 @@ const Option ospo_learn_options[] = {
      "learn from this many of the latest rounds; 0 for all", .low = 0, .high = 1e9},
     {"training.forgetting", OPTION_REAL, AT(forgetting), "1",
      "a round of age a has weight forgetting^a", .low = 0, .high = 1, .flags = OPTION_ABOVE_LOW},
+    {"training.perturbation", OPTION_REAL, AT(perturbation), "0.5",
+     "h of perturbation_gradient; fenchel_young's noise over the mean absolute reward", .low = 1e-6,
+     .high = 1e6},
+    {"training.samples", OPTION_INTEGER, AT(samples), "2", "noise draws in each fenchel_young step",
+     .low = 1, .high = 10000},
+    {"training.trees", OPTION_INTEGER, AT(trees), "32", "trees in the forest", .low = 1,
+     .high = 4096},
+    {"training.leaf_size", OPTION_INTEGER, AT(leaf_size), "3",
+     "the fewest examples in a leaf of the forest", .low = 1, .high = 1e6},
     {0},
 };

@@ -1,0 +1,153 @@
+#include "learn/history.h"
+
+#include <math.h>
+
+#include "base/random.h"
+
+static const float ONE = 1;
+
+Status ospo_history_create(const Task *task, History *history, Error *error) {
+    Arena *arena = task->context->arena;
+    size_t window = (size_t)task->settings.window, blocks = task->problem->blocks;
+    size_t capacity = window > 0 && window < task->horizon ? window : task->horizon;
+    size_t feature_width = task->copies * task->inputs;
+    size_t outcome_width = blocks * task->problem->items;
+    *history = (History){
+        .task = task,
+        .capacity = capacity,
+        .feature_width = feature_width,
+        .outcome_width = outcome_width,
+        .features = NEW_STATE(arena, float, (capacity * feature_width) + LANES),
+        .outcomes = NEW_STATE(arena, float, (capacity * outcome_width) + LANES),
+        .rounds = NEW_STATE(arena, size_t, 1),
+        .blocks = NEW_STATE(arena, BlockScale, blocks),
+        .scale = NEW_STATE(arena, float, task->inputs),
+        .shift = NEW_STATE(arena, float, task->inputs),
+        .seen = NEW_STATE(arena, double, 1),
+        .origin = NEW_STATE(arena, double, task->features),
+        .sum = NEW_STATE(arena, double, task->features),
+        .square = NEW_STATE(arena, double, task->features),
+        .block_sums = NEW_STATE(arena, double, 2 * blocks),
+    };
+    TRY(ospo_arena_check(arena, error));
+    for (size_t f = 0; f < task->inputs; f++)
+        history->scale[f] = 1;
+    return STATUS_OK;
+}
+
+static void record_features(History *history, const double *features, float *row) {
+    const size_t count = history->task->features;
+    for (size_t f = 0; history->task->standardize && f < count; f++) {
+        if (*history->seen == 0)
+            history->origin[f] = features[f];
+        double value = features[f] - history->origin[f];
+        history->sum[f] += value;
+        history->square[f] += value * value;
+    }
+    for (size_t f = 0; f < count; f++)
+        row[f] = (float)(features[f] - history->origin[f]);
+    row[count] = 1;
+    *history->seen += 1;
+}
+
+void ospo_history_record(History *history, const double *features, const uint8_t *present,
+                         const double *outcome) {
+    const Task *task = history->task;
+    const size_t row = (*history->rounds)++ % history->capacity, items = task->problem->items;
+    float *x = history->features + row * history->feature_width;
+    for (size_t copy = 0; copy < task->copies; copy++, x += task->inputs) {
+        if (!task->per_item || !present || present[copy])
+            record_features(history, features + copy * task->features, x);
+        else
+            for (size_t f = 0; f < task->inputs; f++)
+                x[f] = 0;
+    }
+    float *stored = history->outcomes + row * history->outcome_width;
+    for (size_t k = 0; k < task->problem->blocks; k++, outcome += items, stored += items) {
+        double sum = 0, size = 0;
+        for (size_t j = 0; j < items; j++) {
+            stored[j] = (float)outcome[j];
+            sum += outcome[j];
+            size += fabs(outcome[j]);
+        }
+        history->block_sums[2 * k] += sum;
+        history->block_sums[2 * k + 1] += size;
+    }
+}
+
+void ospo_history_refresh(History *history) {
+    const Task *task = history->task;
+    const double seen = fmax(*history->seen, 1);
+    for (size_t k = 0; k < task->problem->blocks; k++) {
+        double sum = history->block_sums[2 * k], size = history->block_sums[2 * k + 1];
+        history->blocks[k] = (BlockScale){
+            .size = (float)(size / (seen * (double)task->outputs)),
+            .sign = sum < 0 ? -1.0F : 1.0F,
+            .bend = size > fabs(sum) ? (float)((1 - fabs(sum) / size) / 2) : 0,
+        };
+    }
+    for (size_t f = 0; task->standardize && f < task->features; f++) {
+        double mean = history->sum[f] / seen, variance = history->square[f] / seen - mean * mean;
+        double scale = variance > 0 ? 1 / sqrt(variance) : 0;
+        history->scale[f] = (float)scale;
+        history->shift[f] = (float)(-mean * scale);
+    }
+}
+
+void ospo_history_draw(const History *history, uint32_t *words, size_t count) {
+    const size_t held = ospo_history_held(history);
+    const double forgetting = history->task->settings.forgetting;
+    if (forgetting == 1) {
+        for (size_t i = 0; i < count; i++)
+            words[i] = ospo_below(words[i], held);
+        return;
+    }
+    /* The age is geometric, cut off at `held`: invert its distribution function. */
+    const double rate = log(forgetting), mass = -expm1(rate * (double)held);
+    for (size_t i = 0; i < count; i++) {
+        size_t age = (size_t)(log1p(-mass * ospo_uniform(words[i])) / rate);
+        words[i] = ospo_history_row(history, age < held ? age : held - 1);
+    }
+}
+
+size_t ospo_history_catch_up(const History *history, size_t *summed, double *keep) {
+    size_t fresh = *history->rounds - *summed;
+    *summed = *history->rounds;
+    if (*history->rounds > history->capacity) {
+        *keep = 0;
+        return history->capacity;
+    }
+    *keep = pow(history->task->settings.forgetting, (double)fresh);
+    return fresh;
+}
+
+void ospo_history_features(const History *history, const uint32_t *rows, size_t lanes, float *x) {
+    const Task *task = history->task;
+    const Kernels *kernels = task->context->kernels;
+    const size_t columns = task->copies * lanes;
+    for (size_t copy = 0; copy < task->copies; copy++)
+        kernels->gather(&(Gather){history->features + copy * task->inputs, history->feature_width,
+                                  task->inputs, 1, &ONE, rows, lanes, x + copy * lanes, columns});
+    if (task->standardize)
+        kernels->rescale(x, task->features, columns, history->scale, history->shift, FEATURE_MOST);
+}
+
+void ospo_history_outcomes(const History *history, const uint32_t *rows, size_t lanes,
+                           float *outcome) {
+    const size_t width = history->outcome_width;
+    history->task->context->kernels->gather(
+        &(Gather){history->outcomes, width, width, 1, &ONE, rows, lanes, outcome, lanes});
+}
+
+void ospo_history_present(const History *history, const double *features, float *x) {
+    const Task *task = history->task;
+    const size_t columns = ospo_pad(task->copies);
+    for (size_t copy = 0; copy < task->copies; copy++, features += task->features) {
+        for (size_t f = 0; f < task->features; f++)
+            x[f * columns + copy] = (float)(features[f] - history->origin[f]);
+        x[task->features * columns + copy] = 1;
+    }
+    if (task->standardize)
+        task->context->kernels->rescale(x, task->features, columns, history->scale, history->shift,
+                                        FEATURE_MOST);
+}

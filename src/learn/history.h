@@ -1,0 +1,69 @@
+/* The past rounds in float32, and the scales that they give to features and outcomes. */
+#ifndef OSPO_LEARN_HISTORY_H
+#define OSPO_LEARN_HISTORY_H
+
+#include "learn/task.h"
+
+/* A standardised feature is clipped here, or the first sight of a rare category would be huge. */
+#define FEATURE_MOST 10.0F
+
+/* Of the entries of one block of outcomes, as of the last refresh. */
+typedef struct {
+    float size; /* the mean absolute value */
+    float sign; /* of the mean */
+    float bend; /* the share of the absolute values that entries of the other sign make up */
+} BlockScale;
+
+typedef struct {
+    const Task *task;
+    size_t capacity; /* rows; round t lies in row t % capacity */
+    size_t feature_width, outcome_width;
+    float *features; /* [capacity][copies][inputs], less `origin`; all 0 for an absent item */
+    float *outcomes; /* [capacity][blocks][items] */
+    size_t *rounds;  /* recorded so far */
+
+    BlockScale *blocks;   /* [blocks] */
+    float *scale, *shift; /* [inputs]: a model sees scale * stored feature + shift */
+
+    double *seen;         /* the number of (round, present item) pairs, or of rounds */
+    double *origin;       /* [features]: the first values seen, which keeps float32 precise */
+    double *sum, *square; /* [features] */
+    double *block_sums;   /* [blocks][2]: of the values, and of their absolute values */
+} History;
+
+Status ospo_history_create(const Task *task, History *history, Error *error);
+
+void ospo_history_record(History *history, const double *features, const uint8_t *present,
+                         const double *outcome);
+
+/* Brings the scales up to date. They change here alone, so a model keeps seeing its own. */
+void ospo_history_refresh(History *history);
+
+/* How many rounds are held: the latest ones, up to the window. */
+static inline size_t ospo_history_held(const History *history) {
+    return *history->rounds < history->capacity ? *history->rounds : history->capacity;
+}
+
+/* The row of the round of a given age; the latest round has age 0. */
+static inline uint32_t ospo_history_row(const History *history, size_t age) {
+    return (uint32_t)((*history->rounds - 1 - age) % history->capacity);
+}
+
+/* Replaces random words with rows, drawn with replacement by their forgetting weight. */
+void ospo_history_draw(const History *history, uint32_t *words, size_t count);
+
+/* For a model that keeps weighted sums of the rounds up to `*summed`: multiply the sums by `*keep`,
+ * then add the rounds of the ages below the result, each with weight forgetting^age. */
+size_t ospo_history_catch_up(const History *history, size_t *summed, double *keep);
+
+/* x [inputs][copies * lanes], as a model sees it. */
+void ospo_history_features(const History *history, const uint32_t *rows, size_t lanes, float *x);
+
+/* outcome [blocks][items][lanes] */
+void ospo_history_outcomes(const History *history, const uint32_t *rows, size_t lanes,
+                           float *outcome);
+
+/* Today's features as a model sees them: x [inputs][ospo_pad(copies)]. */
+void ospo_history_present(const History *history, const double *features, float *x);
+
+#endif

@@ -1,0 +1,64 @@
+#include "learn/learner.h"
+
+#include <string.h>
+
+static const struct {
+    const char *name;
+    ModelCreate *create;
+} MODELS[] = {
+    {"linear", ospo_linear_create},
+    {"mlp", ospo_mlp_create},
+    {"forest", ospo_forest_create},
+};
+
+const char *ospo_model_name(size_t at) {
+    return at < sizeof MODELS / sizeof MODELS[0] ? MODELS[at].name : NULL;
+}
+
+static Status create_model(Learner *learner, Error *error) {
+    const char *name = learner->task.settings.model;
+    if (!learner->task.loss)
+        return ospo_mean_create(&learner->history, &learner->model, error);
+    for (size_t at = 0; ospo_model_name(at); at++)
+        if (strcmp(name, MODELS[at].name) == 0)
+            return MODELS[at].create(&learner->history, &learner->model, error);
+    return REFUSE(error, "model", "there is no model '%s'", name);
+}
+
+Status ospo_learner_create(const Task *task, Learner **learner, Error *error) {
+    Arena *arena = task->context->arena;
+    Learner *l = *learner = NEW(arena, Learner, 1);
+    TRY(ospo_arena_check(arena, error));
+    l->task = *task;
+    l->task.inputs = task->features + 1;
+    l->task.outputs = task->per_item ? 1 : task->problem->items;
+    l->task.copies = task->per_item ? task->problem->items : 1;
+    l->task.lanes = ospo_pad((size_t)task->settings.batch);
+    const size_t columns = ospo_pad(l->task.copies);
+    l->fitted = NEW_STATE(arena, bool, 1);
+    l->x = NEW(arena, float, (l->task.inputs * columns));
+    l->outcome = NEW(arena, float, (task->problem->blocks * l->task.outputs * columns));
+    TRY(ospo_history_create(&l->task, &l->history, error));
+    return create_model(l, error);
+}
+
+Status ospo_learner_fit(Learner *learner, const double *price, Error *error) {
+    ospo_history_refresh(&learner->history);
+    *learner->fitted = true;
+    return learner->model->fit(learner->model, price, error);
+}
+
+void ospo_learner_predict(Learner *learner, const double *features, double *outcome) {
+    const Task *task = &learner->task;
+    const size_t rows = task->problem->blocks * task->outputs, copies = task->copies;
+    const Inputs inputs = {learner->x, 1, copies, ospo_pad(copies)};
+    if (!*learner->fitted) {
+        memset(outcome, 0, rows * copies * sizeof *outcome);
+        return;
+    }
+    ospo_history_present(&learner->history, features, learner->x);
+    learner->model->predict(learner->model, &inputs, learner->outcome);
+    for (size_t copy = 0; copy < copies; copy++)
+        for (size_t row = 0; row < rows; row++)
+            outcome[row * copies + copy] = learner->outcome[row * inputs.columns + copy];
+}

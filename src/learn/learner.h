@@ -1,0 +1,26 @@
+/* A history and a model that learns from it: all that a policy needs of this layer. */
+#ifndef OSPO_LEARN_LEARNER_H
+#define OSPO_LEARN_LEARNER_H
+
+#include "learn/model.h"
+
+typedef struct {
+    Task task;
+    History history;
+    Model *model;
+    bool *fitted;
+    float *x, *outcome; /* one round's */
+} Learner;
+
+/* The names of the models; NULL past the end. */
+const char *ospo_model_name(size_t at);
+
+Status ospo_learner_create(const Task *task, Learner **learner, Error *error);
+
+/* Refreshes the scales and fits the model at `price` [resources]. */
+Status ospo_learner_fit(Learner *learner, const double *price, Error *error);
+
+/* outcome [blocks][items]: zero before the first fit. */
+void ospo_learner_predict(Learner *learner, const double *features, double *outcome);
+
+#endif

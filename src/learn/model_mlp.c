@@ -1,0 +1,130 @@
+/* The multilayer perceptron, with ReLU units.
+ *
+ * Hidden units lie across the vector lanes, `width` of them with the padding, whose weights stay 0.
+ *
+ *     trunk   [inputs][width], the last row being the biases; then for each further layer
+ *             [width + 1][width], likewise
+ *     head    [outputs][width], then [outputs] biases, padded */
+#include "learn/network.h"
+
+typedef struct {
+    Network network;
+    const Task *task;
+    size_t hidden, width, layers;
+    float *active; /* [layers][columns][width] */
+    float *slopes; /* [2][columns][width]; one suffices for one layer */
+    float *ones;   /* [columns] */
+} Mlp;
+
+/* Where the weights into a layer after the first begin. */
+static size_t layer_start(const Mlp *mlp, size_t layer) {
+    return (mlp->task->inputs + (layer - 1) * (mlp->width + 1)) * mlp->width;
+}
+
+static void initialise(const Network *network, float *weights) {
+    const Mlp *mlp = (const Mlp *)network;
+    const Task *task = mlp->task;
+    const size_t hidden = mlp->hidden, width = mlp->width;
+    uint64_t draws = 0;
+    for (size_t f = 0; f < task->inputs; f++)
+        ospo_network_draw(task, &draws, task->features, weights + f * width, hidden);
+    for (size_t layer = 1; layer < mlp->layers; layer++)
+        for (size_t i = 0; i <= width; i++)
+            if (i < hidden || i == width)
+                ospo_network_draw(task, &draws, hidden,
+                                  weights + layer_start(mlp, layer) + i * width, hidden);
+    for (size_t k = 0; k < task->problem->blocks; k++) {
+        float *head = weights + network->trunk_size + k * network->head_size;
+        for (size_t j = 0; j <= task->outputs; j++)
+            ospo_network_draw(task, &draws, hidden, head + j * width,
+                              j < task->outputs ? hidden : task->outputs);
+    }
+}
+
+static void forward(Network *network, const Weights *weights, const Inputs *inputs, float *z) {
+    const Mlp *mlp = (Mlp *)network;
+    const Kernels *kernels = mlp->task->context->kernels;
+    const size_t used = inputs->used, width = mlp->width, outputs = mlp->task->outputs;
+    float *active = mlp->active;
+    ospo_multiply(kernels, &(Product){used, width, mlp->task->inputs, .a = inputs->x, 1,
+                                      inputs->columns, weights->trunk, active, .relu = true});
+    for (size_t layer = 1; layer < mlp->layers; layer++, active += used * width) {
+        const float *into = weights->trunk + layer_start(mlp, layer);
+        ospo_multiply(kernels,
+                      &(Product){used, width, width, .a = active, width, 1, into,
+                                 active + used * width, into + width * width, .relu = true});
+    }
+    for (size_t k = 0; k < weights->head_count; k++) {
+        const float *head = weights->heads + k * network->head_size;
+        ospo_dots(kernels,
+                  &(Dots){outputs, used, width, head, active, z + k * outputs * inputs->columns,
+                          inputs->columns, .bias = head + outputs * width});
+    }
+}
+
+/* From the slope at a layer's units to its weights' gradient, and the slope at the layer below. */
+static void backward_layer(const Mlp *mlp, size_t used, const float *into, const float *below,
+                           const float *slope, float *gradient, float *slope_below) {
+    const Kernels *kernels = mlp->task->context->kernels;
+    const size_t width = mlp->width;
+    ospo_multiply(kernels, &(Product){width, width, used, .a = below, 1, width, slope, gradient});
+    ospo_multiply(kernels, &(Product){1, width, used, .a = mlp->ones, used, 1, slope,
+                                      gradient + width * width});
+    ospo_dots(kernels, &(Dots){used, width, width, slope, into, slope_below, .c_row = width});
+    for (size_t i = 0; i < used * width; i++)
+        slope_below[i] = below[i] > 0 ? slope_below[i] : 0;
+}
+
+static void backward(Network *network, const Weights *weights, const Inputs *inputs,
+                     const float *slope, float *gradient) {
+    const Mlp *mlp = (Mlp *)network;
+    const Kernels *kernels = mlp->task->context->kernels;
+    const size_t used = inputs->used, width = mlp->width, outputs = mlp->task->outputs;
+    const float *active = mlp->active + (mlp->layers - 1) * used * width;
+    float *here = mlp->slopes, *below = here + used * width;
+    for (size_t k = 0; k < weights->head_count; k++, slope += outputs * used) {
+        float *head = gradient + network->trunk_size + k * network->head_size;
+        ospo_multiply(kernels, &(Product){outputs, width, used, .a = slope, used, 1, active, head});
+        ospo_dots(kernels,
+                  &(Dots){outputs, 1, used, slope, mlp->ones, head + outputs * width, .c_row = 1});
+        ospo_multiply(kernels,
+                      &(Product){used, width, outputs, .a = slope, 1, used,
+                                 weights->heads + k * network->head_size, here, .accumulate = k > 0,
+                                 .gate = k + 1 == weights->head_count ? active : NULL});
+    }
+    for (size_t layer = mlp->layers - 1; layer > 0; layer--) {
+        size_t start = layer_start(mlp, layer);
+        active -= used * width;
+        backward_layer(mlp, used, weights->trunk + start, active, here, gradient + start, below);
+        float *done = here;
+        here = below;
+        below = done;
+    }
+    ospo_multiply(kernels, &(Product){mlp->task->inputs, width, used, .a = inputs->x, used, 1, here,
+                                      gradient});
+}
+
+Status ospo_mlp_network(const Task *task, Network **network, Error *error) {
+    Arena *arena = task->context->arena;
+    size_t hidden = (size_t)task->settings.hidden, layers = (size_t)task->settings.layers;
+    size_t width = ospo_pad(hidden), columns = task->copies * task->lanes;
+    Mlp *mlp = NEW(arena, Mlp, 1);
+    float *active = NEW(arena, float, layers *columns *width);
+    float *slopes = NEW(arena, float, (layers > 1 ? 2 : 1) * columns * width);
+    float *ones = NEW(arena, float, columns);
+    TRY(ospo_arena_check(arena, error));
+    for (size_t i = 0; i < columns; i++)
+        ones[i] = 1;
+    *mlp = (Mlp){{0}, task, hidden, width, layers, active, slopes, ones};
+    mlp->network =
+        (Network){layer_start(mlp, layers), task->outputs * width + ospo_pad(task->outputs),
+                  initialise, forward, backward};
+    *network = &mlp->network;
+    return STATUS_OK;
+}
+
+Status ospo_mlp_create(const History *history, Model **model, Error *error) {
+    Network *network = NULL;
+    TRY(ospo_mlp_network(history->task, &network, error));
+    return ospo_trainer_create(history, network, model, error);
+}
