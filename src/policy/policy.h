@@ -23,6 +23,7 @@ typedef struct {
     size_t played;             /* counted in the sums */
     bool finished;             /* at the horizon, or out of a hard budget */
     double reward;             /* the sum, to be maximised: a cost is negated */
+    double extra;              /* the latest decision's reward from the region's other variables */
     const double *consumption; /* the sum */
     const double *price;       /* lambda + zeta * theta, for the next decision */
 } Ledger;

@@ -1,7 +1,9 @@
 #include "policy/settings.h"
 
 #include <stddef.h>
-#include <string.h>
+
+#include "policy/method.h"
+#include "policy/rule.h"
 
 #define AT(field) offsetof(PolicySettings, field)
 
@@ -12,7 +14,7 @@ const Option ospo_policy_options[] = {
     {"seed", OPTION_INTEGER, AT(seed), "1", "selects every random draw of a trial", .low = 0,
      .high = 4294967295.0},
     {"loss", OPTION_CHOICE, AT(loss), "spo_plus", "the training loss, a benchmark or a preset",
-     .words = "spo_plus|ls_cost|ls_pred|saa|true_model|hindsight"},
+     .word_at = ospo_method_name},
     {"data.features", OPTION_COUNT_OR_NAMES, AT(features), "5",
      "the number of features, p; for a log, their columns", .low = 1, .high = 100000,
      .flags = OPTION_INPUT},
@@ -22,7 +24,7 @@ const Option ospo_policy_options[] = {
      "update at rounds floor(k^beta), in place of schedule.period", .low = 1, .high = 10,
      .words = "none"},
     {"duals.rule", OPTION_CHOICE, AT(duals.rule), "mirror", "how prices are updated",
-     .words = "mirror"},
+     .word_at = ospo_rule_name},
     {"duals.step", OPTION_REAL_OR_WORD, AT(duals.step), "adaptive",
      "the step size eta, or how it is chosen", .low = 0, .high = 1e12, .words = "adaptive|theory"},
     {"duals.scale", OPTION_REAL, AT(duals.scale), "0.25", "the numerator of the adaptive step",
@@ -33,9 +35,19 @@ const Option ospo_policy_options[] = {
     {"duals.zeta", OPTION_REAL_OR_WORD, AT(duals.zeta), "auto",
      "the penalty on leaving the resource set; auto estimates OPT / B from past rounds", .low = 0,
      .high = 1e30, .words = "auto"},
+    {"duals.momentum", OPTION_REAL, AT(duals.momentum), "0.8",
+     "pid: the share of the averaged gradient that is kept at each update", .low = 0, .high = 1,
+     .flags = OPTION_BELOW_HIGH},
+    {"duals.integral", OPTION_REAL, AT(duals.integral), "0.5",
+     "pid: the weight of the averaged gradient, against the latest", .low = 0, .high = 1},
+    {"duals.derivative", OPTION_REAL, AT(duals.derivative), "0",
+     "pid: the weight of the change in the gradient", .low = 0, .high = 100},
+    {"duals.memory", OPTION_INTEGER, AT(duals.memory), "1024",
+     "resolve: how many of the latest rounds the price is solved on", .low = 1, .high = 1e7},
+    {"duals.iterations", OPTION_INTEGER, AT(duals.iterations), "8",
+     "resolve: passes over those rounds at each update", .low = 1, .high = 1e6},
+    {"duals.guard", OPTION_REAL, AT(duals.guard), "0",
+     "raise a round's price until this multiple of its predicted consumption fits; 0 for never",
+     .low = 0, .high = 1000},
     {0},
 };
-
-bool ospo_loss_has_model(const char *loss) {
-    return strcmp(loss, "saa") && strcmp(loss, "true_model") && strcmp(loss, "hindsight");
-}

@@ -9,6 +9,9 @@ typedef struct {
     const char *rule;
     NumberOrWord step, zeta, gradient_bound;
     double scale;
+    double momentum, integral, derivative;
+    int64_t memory, iterations;
+    double guard;
 } DualSettings;
 
 typedef struct {

@@ -1,0 +1,12 @@
+# Liu and Grigas, section 5: accept at most 3 of 10 orders a round, under three hard budgets.
+name: paper-knapsack
+problem: {kind: knapsack, items: 10, accept: 3}
+resources: {count: 3, upper: 20, mode: hard}
+data: {kind: polynomial, features: 5}
+sweep:
+  horizon: [100, 200, 500, 1000, 2000]
+  degree: 6
+  noise: [0, 0.5]
+  loss: [spo_plus, ls_cost, ls_pred, saa, true_model]
+  model: [linear, mlp]
+  seed: 1..40

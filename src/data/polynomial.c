@@ -1,0 +1,92 @@
+/* The paper's generator: entry j of (r, V) is (1 + (offset + W_j'x / sqrt(p))^degree) * eps_j. */
+#include <math.h>
+
+#include "base/random.h"
+#include "data/source.h"
+#include "kernels/kernels.h"
+
+/* Holdout rounds start here, so that they are the same for every horizon. */
+#define HOLDOUT_START ((size_t)1 << 40)
+
+typedef struct {
+    Source source;
+    const Kernels *kernels;
+    uint64_t seed;
+    size_t entries; /* blocks * items */
+    double drift;
+    double *start, *end,
+        *now; /* W / sqrt(p) as [features][padded entries]; drift needs all three */
+    double *x;
+    uint32_t *words;
+    Polynomial round;
+} Generator;
+
+static Arrival arrival(Source *source, size_t round) {
+    Generator *g = (Generator *)source;
+    if (g->drift > 0) {
+        double moved = g->drift * fmin(1, (double)round / (double)source->shape.horizon);
+        for (size_t i = 0; i < g->round.features * g->round.entries; i++)
+            g->now[i] = g->start[i] + moved * (g->end[i] - g->start[i]);
+    }
+    ospo_random_normals(g->seed, STREAM_FEATURES, round, g->x, source->shape.features);
+    if (g->round.noise > 0)
+        ospo_random_words(g->seed, STREAM_NOISE, round, g->words, g->entries);
+    g->kernels->polynomial(&g->round);
+    return (Arrival){.features = g->x, .outcome = g->round.value, .expected = g->round.mean};
+}
+
+/* Bernoulli(1/2): bit `bit` of each word. */
+static void draw_weights(Generator *g, unsigned bit, double *weights) {
+    double unit = 1 / sqrt((double)g->round.features);
+    for (size_t f = 0; f < g->round.features; f++) {
+        ospo_random_words(g->seed, STREAM_TRUE_WEIGHTS, f, g->words, g->entries);
+        for (size_t j = 0; j < g->entries; j++)
+            weights[f * g->round.entries + j] = (g->words[j] >> bit & 1) ? unit : 0;
+    }
+}
+
+Status polynomial_create(const Context *context, const SourceRequest *request, Source **source,
+                         Error *error) {
+    const PolicySettings *policy = request->policy;
+    const DataSettings *data = request->data;
+    if (policy->features.count == 0)
+        return REFUSE(error, "data.features",
+                      "data.features names columns, but polynomial data needs a count, such as 5");
+    Arena *arena = context->arena;
+    size_t features = (size_t)policy->features.count;
+    size_t entries = request->problem->blocks * request->problem->items, padded = ospo_pad(entries);
+    size_t drifting = data->drift > 0 ? features * padded : 0;
+    Generator built = {
+        .source = {.arrival = arrival,
+                   .shape = {policy->horizon.word ? 1000 : (size_t)policy->horizon.number,
+                             features},
+                   .holdout_start = HOLDOUT_START},
+        .kernels = context->kernels,
+        .seed = (uint64_t)policy->seed,
+        .entries = entries,
+        .drift = data->drift,
+        .start = NEW(arena, double, features *padded),
+        .end = NEW(arena, double, drifting),
+        .now = NEW(arena, double, drifting),
+        .x = NEW(arena, double, features),
+        .words = NEW(arena, uint32_t, padded),
+    };
+    built.round = (Polynomial){.features = features,
+                               .entries = padded,
+                               .weights = drifting ? built.now : built.start,
+                               .x = built.x,
+                               .words = built.words,
+                               .offset = data->offset,
+                               .noise = data->noise,
+                               .degree = (unsigned)data->degree,
+                               .mean = NEW(arena, double, padded),
+                               .value = NEW(arena, double, padded)};
+    Generator *g = NEW(arena, Generator, 1);
+    TRY(ospo_arena_check(arena, error));
+    *g = built;
+    draw_weights(g, 0, g->start);
+    if (drifting)
+        draw_weights(g, 1, g->end);
+    *source = &g->source;
+    return STATUS_OK;
+}

@@ -1,0 +1,54 @@
+/* A dual rule: how prices follow consumption. To add one, write rule_NAME.c and list it in rule.c.
+ */
+#ifndef OSPO_POLICY_RULE_H
+#define OSPO_POLICY_RULE_H
+
+#include "learn/learner.h"
+#include "policy/settings.h"
+
+/* What a rule may know. It belongs to the policy, which keeps it current. */
+typedef struct {
+    const Context *context;
+    const Problem *problem;
+    DualSettings settings;
+    size_t horizon;
+    double beta;          /* of the update schedule; 1 for a periodic one */
+    bool per_item;        /* items can be absent */
+    Learner *learner;     /* NULL for a benchmark that is told its predictions */
+    const size_t *rounds; /* observed so far */
+    const double *used;   /* [resources]: their total consumption */
+    double *price;        /* [resources]: the rule's to set */
+} Market;
+
+/* The round just played. Rewards are to be maximised. */
+typedef struct {
+    const double *predicted, *outcome; /* [blocks][items] */
+    const uint8_t *present;            /* [items], or NULL */
+    const double *consumption;         /* [resources] */
+} Round;
+
+typedef struct Rule Rule;
+
+/* The first member of each rule's own struct. */
+struct Rule {
+    Status (*observe)(Rule *rule, const Round *round, Error *error);
+    /* Sets the price, at each update but never after the last round. */
+    Status (*update)(Rule *rule, Error *error);
+    bool after_fit; /* the update follows the model's, as it asks the model */
+};
+
+typedef Status RuleCreate(const Market *market, Rule **rule, Error *error);
+
+RuleCreate ospo_mirror_create, ospo_entropic_create, ospo_pacing_create, ospo_pid_create,
+    ospo_resolve_create;
+
+/* NULL past the end. */
+const char *ospo_rule_name(size_t at);
+
+/* The market must outlive the rule. */
+Status ospo_rule_create(const Market *market, Rule **rule, Error *error);
+
+/* Moves lambda [resources] into the utility's box. */
+void ospo_clip_lambda(const Utility *utility, double *lambda);
+
+#endif

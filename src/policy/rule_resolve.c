@@ -1,0 +1,142 @@
+/* Re-solves for the price at which the rest of the horizon would end on target.
+ *
+ * The replay gives v(price), the realised consumption of the model's decisions on past rounds, so
+ * the projected final average is (used + (T - t) v(price)) / T. The price is lambda plus a sum of
+ * the set's rays with weights >= 0. Each weight rises while the projection is past its face, and
+ * lambda follows the utility's slope there. Steps use signs alone and adapt their own lengths
+ * (Rprop), so resources may have any units, and the search goes on from one update to the next. */
+#include <math.h>
+#include <string.h>
+
+#include "policy/replay.h"
+
+typedef struct {
+    double value, length, last; /* `last` is the previous gradient */
+} Coordinate;
+
+typedef struct {
+    Rule rule;
+    const Market *market;
+    Replay *replay;
+    Coordinate *weights; /* [ray_count] */
+    Coordinate *slopes;  /* [resources]: lambda */
+    double *sizes;       /* [blocks]: the sums of absolute outcomes */
+    double *units; /* [ray_count]: a typical reward over a typical consumption along the ray */
+    double *final, *lambda, *target; /* [resources] of scratch */
+} Resolve;
+
+static void step(Coordinate *c, double gradient, double low, double high) {
+    if ((gradient <= 0 && c->value <= low) || (gradient >= 0 && c->value >= high))
+        gradient = 0;
+    c->length *= gradient * c->last > 0 ? 1.5 : gradient * c->last < 0 ? 0.5 : 1;
+    c->last = gradient;
+    c->value = fmin(high, fmax(low, c->value + ((gradient > 0) - (gradient < 0)) * c->length));
+}
+
+static void set_price(Resolve *r) {
+    const ResourceSet *set = r->market->problem->set;
+    for (size_t k = 0; k < set->resources; k++)
+        r->market->price[k] = r->slopes[k].value;
+    for (size_t i = 0; i < set->ray_count; i++)
+        for (size_t k = 0; r->weights[i].value > 0 && k < set->resources; k++)
+            r->market->price[k] += r->weights[i].value * set->rays[i * set->resources + k];
+}
+
+static Status iterate(Resolve *r, Error *error) {
+    const Market *market = r->market;
+    ResourceSet *set = market->problem->set;
+    const Utility *utility = market->problem->utility;
+    const size_t resources = set->resources;
+    const double horizon = (double)market->horizon, left = horizon - (double)*market->rounds;
+    TRY(ospo_replay_consumption(r->replay, market->price, r->final, error));
+    for (size_t k = 0; k < resources; k++) {
+        r->final[k] = (market->used[k] + left * r->final[k]) / horizon;
+        r->lambda[k] = market->price[k] - r->slopes[k].value;
+    }
+    if (!set->offsets && set->ray_count > 0)
+        TRY(set->ops->support(set, r->lambda, r->final, r->target, error));
+    for (size_t i = 0; i < set->ray_count; i++) {
+        double excess = set->offsets ? -set->offsets[i] : 0;
+        for (size_t k = 0; k < resources; k++)
+            excess +=
+                set->rays[i * resources + k] * (r->final[k] - (set->offsets ? 0 : r->target[k]));
+        step(&r->weights[i], excess, 0, 100 * r->units[i]);
+    }
+    utility->ops->slope(utility, r->final, r->lambda);
+    ospo_clip_lambda(utility, r->lambda);
+    for (size_t k = 0; k < resources; k++)
+        step(&r->slopes[k], r->lambda[k] - r->slopes[k].value, utility->low[k], utility->high[k]);
+    set_price(r);
+    return STATUS_OK;
+}
+
+static void restart(Resolve *r) {
+    const Problem *problem = r->market->problem;
+    const ResourceSet *set = problem->set;
+    const double entries = (double)*r->market->rounds * (double)problem->items;
+    const double share = 0.3 / sqrt((double)*r->market->rounds);
+    for (size_t i = 0; i < set->ray_count; i++) {
+        double along = 0;
+        for (size_t k = 0; k < set->resources; k++)
+            along += fabs(set->rays[i * set->resources + k]) *
+                     (problem->identity ? entries : r->sizes[1 + k]);
+        r->units[i] = along > 0 ? r->sizes[0] / along : 0;
+        Coordinate *c = &r->weights[i];
+        c->length = fmin(fmax(c->length, share * (r->units[i] * 0.3 + c->value)),
+                         r->units[i] + c->value / 2);
+        c->last = 0;
+    }
+    for (size_t k = 0; k < set->resources; k++) {
+        r->slopes[k].length = share * (problem->utility->high[k] - problem->utility->low[k]) / 2;
+        r->slopes[k].last = 0;
+    }
+}
+
+static Status solve(Resolve *r, int64_t iterations, Error *error) {
+    restart(r);
+    for (int64_t i = 0; i < iterations; i++)
+        TRY(iterate(r, error));
+    return STATUS_OK;
+}
+
+static Status update(Rule *rule, Error *error) {
+    Resolve *r = (Resolve *)rule;
+    if (r->market->problem->resources == 0)
+        return STATUS_OK;
+    ospo_replay_refresh(r->replay);
+    return solve(r, r->market->settings.iterations, error);
+}
+
+static Status observe(Rule *rule, const Round *round, Error *error) {
+    Resolve *r = (Resolve *)rule;
+    const Problem *problem = r->market->problem;
+    ospo_replay_record(r->replay, round);
+    for (size_t k = 0; k < problem->blocks; k++)
+        for (size_t j = 0; j < problem->items; j++)
+            r->sizes[k] += fabs(round->outcome[k * problem->items + j]);
+    (void)error;
+    return STATUS_OK;
+}
+
+Status ospo_resolve_create(const Market *market, Rule **rule, Error *error) {
+    Arena *arena = market->context->arena;
+    const Problem *problem = market->problem;
+    Resolve *r = NEW(arena, Resolve, 1);
+    TRY(ospo_arena_check(arena, error));
+    *r = (Resolve){.rule = {observe, update, .after_fit = true},
+                   .market = market,
+                   .weights = NEW_STATE(arena, Coordinate, problem->set->ray_count),
+                   .slopes = NEW_STATE(arena, Coordinate, problem->resources),
+                   .sizes = NEW_STATE(arena, double, problem->blocks),
+                   .units = NEW(arena, double, problem->set->ray_count),
+                   .final = NEW(arena, double, problem->resources),
+                   .lambda = NEW(arena, double, problem->resources),
+                   .target = NEW(arena, double, problem->resources)};
+    TRY(ospo_replay_create(market, &r->replay, error));
+    ospo_clip_lambda(problem->utility, r->lambda);
+    for (size_t k = 0; k < problem->resources; k++)
+        r->slopes[k].value = r->lambda[k];
+    set_price(r);
+    *rule = &r->rule;
+    return STATUS_OK;
+}

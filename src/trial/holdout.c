@@ -1,0 +1,31 @@
+/* The decision error of the final model at the final price, on rounds that it never saw. */
+#include <math.h>
+
+#include "trial/simulation.h"
+
+Status simulation_holdout(Simulation *s, double *loss, Error *error) {
+    const Problem *problem = &s->player.problem;
+    Policy *policy = s->player.policy;
+    const double *price = ospo_policy_ledger(policy).price;
+    double lost = 0, optimal = 0;
+    for (size_t n = 0; n < (size_t)s->trial->settings->report.holdout; n++) {
+        TRY(ospo_check_stop(&s->context, error));
+        const Arrival arrival = s->source->arrival(s->source, s->source->holdout_start + n);
+        simulation_signed(problem, &arrival, s->outcome);
+        ospo_problem_cost(problem, s->outcome, price, s->cost);
+        ospo_policy_predict(policy, arrival.features, simulation_told(policy, &arrival),
+                            s->predicted);
+        double best = 0, got = 0;
+        TRY(ospo_region_solve(problem->region, s->cost, arrival.present, s->best, &best, error));
+        TRY(ospo_region_solve(problem->region, s->predicted, arrival.present, s->decision, &got,
+                              error));
+        for (size_t j = 0; j < problem->items; j++) {
+            best += s->cost[j] * s->best[j];
+            got += s->cost[j] * s->decision[j];
+        }
+        lost += best - got;
+        optimal += fabs(best);
+    }
+    *loss = lost == 0 ? 0 : lost / optimal;
+    return STATUS_OK;
+}

@@ -1,0 +1,73 @@
+#include "trial/simulation.h"
+
+#include "kernels/kernels.h"
+#include "policy/method.h"
+
+Status trial_read_inputs(const TrialSettings *settings, Arena *arena, TrialInputs *inputs,
+                         Error *error) {
+    *inputs = (TrialInputs){0};
+    TRY(ospo_problem_read(&settings->policy.problem, arena, &inputs->region, error));
+    return source_read(&settings->data, &settings->policy.features, arena, &inputs->log, error);
+}
+
+static Status open_problem(const Context *context, const Trial *trial, Problem *problem,
+                           Error *error) {
+    ProblemInputs inputs = {.file = trial->inputs->region};
+    source_sizes(trial->inputs->log, &inputs);
+    return ospo_problem_create(context, &trial->settings->policy.problem, &inputs, problem, error);
+}
+
+Status trial_open_source(const Context *context, const Trial *trial, Problem *problem,
+                         Source **source, Error *error) {
+    const TrialSettings *settings = trial->settings;
+    TRY(open_problem(context, trial, problem, error));
+    const SourceRequest request = {.data = &settings->data,
+                                   .policy = &settings->policy,
+                                   .problem = problem,
+                                   .log = trial->inputs->log,
+                                   .holdout = (size_t)settings->report.holdout,
+                                   .expected = ospo_method_foresight(settings->policy.loss) ==
+                                               FORESIGHT_EXPECTED};
+    return source_create(context, &request, source, error);
+}
+
+Status simulation_build(Simulation *s, const Trial *trial, Error *error) {
+    *s = (Simulation){.trial = trial, .arena = {.limit = trial->memory_limit}};
+    Arena *arena = &s->arena;
+    s->context = (Context){.arena = arena, .stop = trial->stop};
+    TRY(ospo_kernels_select(&s->context.kernels, error));
+    TRY(trial_open_source(&s->context, trial, &s->player.problem, &s->source, error));
+    const Shape *shape = &s->source->shape;
+    const PolicySettings *settings = &trial->settings->policy, twin = ospo_policy_twin(settings);
+    TRY(ospo_policy_create(&s->context, settings, &s->player.problem, shape, &s->player.policy,
+                           error));
+    TRY(open_problem(&s->context, trial, &s->twin.problem, error));
+    TRY(ospo_policy_create(&s->context, &twin, &s->twin.problem, shape, &s->twin.policy, error));
+
+    const Problem *problem = &s->player.problem;
+    const size_t items = problem->items, width = problem->blocks * items;
+    if (trial->settings->report.offline_bound) {
+        s->outcomes = NEW(arena, double, (shape->horizon * width));
+        s->present = shape->per_item ? NEW(arena, uint8_t, (shape->horizon * items)) : NULL;
+    }
+    s->decision = NEW(arena, double, items);
+    s->best = NEW(arena, double, items);
+    s->cost = NEW(arena, double, items);
+    s->predicted = NEW(arena, double, items);
+    s->average = NEW(arena, double, problem->resources);
+    s->price = NEW(arena, double, problem->resources);
+    s->outcome = NEW(arena, double, width);
+    return ospo_arena_check(arena, error);
+}
+
+const double *simulation_told(const Policy *policy, const Arrival *arrival) {
+    Foresight foresight = ospo_policy_foresight(policy);
+    if (foresight == FORESIGHT_NONE)
+        return NULL;
+    return foresight == FORESIGHT_OUTCOME ? arrival->outcome : arrival->expected;
+}
+
+void simulation_signed(const Problem *problem, const Arrival *arrival, double *outcome) {
+    for (size_t i = 0; i < problem->blocks * problem->items; i++)
+        outcome[i] = i < problem->items ? problem->sign * arrival->outcome[i] : arrival->outcome[i];
+}

@@ -1,0 +1,38 @@
+/* A trial, built and ready to play. Shared by the files of this folder alone. */
+#ifndef OSPO_TRIAL_SIMULATION_H
+#define OSPO_TRIAL_SIMULATION_H
+
+#include "trial/trial.h"
+
+/* Each player has its own problem, as an oracle may carry a warm start. */
+typedef struct {
+    Problem problem;
+    Policy *policy;
+} Player;
+
+typedef struct {
+    const Trial *trial;
+    Arena arena;
+    Context context;
+    Source *source;
+    Player player, twin;
+    double *outcomes; /* [horizon][blocks][items], to be maximised; only for the offline bound */
+    uint8_t *present; /* [horizon][items]; likewise, and only where items can be absent */
+    double *decision, *best, *cost, *predicted; /* [items] of scratch */
+    double *average, *price;                    /* [resources] of scratch */
+    double *outcome;                            /* [blocks][items] of scratch */
+} Simulation;
+
+/* Free the arena afterwards, whatever the status. The simulation must not move. */
+Status simulation_build(Simulation *simulation, const Trial *trial, Error *error);
+
+/* What the policy's foresight entitles it to know of a round; NULL for nothing. */
+const double *simulation_told(const Policy *policy, const Arrival *arrival);
+
+/* Copies a round's outcome, with the reward turned into one to maximise. */
+void simulation_signed(const Problem *problem, const Arrival *arrival, double *outcome);
+
+/* The sum of SPO losses over the sum of |optimal values|, on report.holdout fresh rounds. */
+Status simulation_holdout(Simulation *simulation, double *loss, Error *error);
+
+#endif
