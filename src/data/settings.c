@@ -6,10 +6,13 @@
 
 #define AT(field) offsetof(DataSettings, field)
 #define SYNTHETIC "data.kind=polynomial"
+#define LOGGED .flags = OPTION_INPUT, .when = "data.kind=csv|hdf5"
+#define CSV_ONLY .flags = OPTION_INPUT, .when = "data.kind=csv"
 
 const Option data_options[] = {
     {"data.kind", OPTION_CHOICE, AT(kind), "polynomial",
-     "where rounds come from: the generator, or a log to replay", .word_at = source_kind_at},
+     "where rounds come from: the generator, or a log to replay", .flags = OPTION_INPUT,
+     .word_at = source_kind_at},
     {"degree", OPTION_INTEGER, AT(degree), "6", "the degree of the generator's polynomial",
      .low = 1, .high = 32, .when = SYNTHETIC},
     {"noise", OPTION_REAL, AT(noise), "0.5",
@@ -20,5 +23,25 @@ const Option data_options[] = {
     {"data.drift", OPTION_REAL, AT(drift), "0",
      "how far the generator's weights move towards a second draw over the horizon, from 0 to 1",
      .low = 0, .high = 1, .when = SYNTHETIC},
+
+    {"data.file", OPTION_PATH, AT(file), NULL, "the log to replay", LOGGED},
+    {"data.reward", OPTION_NAMES, AT(reward), NULL,
+     "the columns of r, as names or globs: one per item, or one in all with data.item", LOGGED},
+    {"data.consumption", OPTION_NAME_GROUPS, AT(consumption), NULL,
+     "the columns of V: for each resource, a list like data.reward", LOGGED},
+    {"data.categorical", OPTION_NAMES, AT(categorical), NULL,
+     "the features that hold labels, to be one-hot coded", LOGGED},
+    {"data.round", OPTION_TEXT, AT(round), NULL, "the column that says which round a row is in",
+     LOGGED},
+    {"data.item", OPTION_TEXT, AT(item), NULL,
+     "the column that names a row's item, in a log with one row per item per round", LOGGED},
+    {"data.order", OPTION_CHOICE, AT(order), "shuffle",
+     "whether the seed shuffles a log's rounds, or they keep the file's order",
+     .words = "shuffle|file", .when = "data.kind=csv|hdf5"},
+    {"data.encoding", OPTION_TEXT, AT(encoding), "auto",
+     "the code page of a CSV file that is not Unicode, such as windows-1252", CSV_ONLY},
+    {"data.decimal", OPTION_CHOICE, AT(decimal), "auto",
+     "the decimal mark of a CSV file; auto goes by its numbers, and stops where they do not tell",
+     .words = "auto|point|comma", CSV_ONLY},
     {0},
 };

@@ -9,6 +9,13 @@ typedef struct {
 
     int64_t degree;
     double noise, offset, drift;
+
+    const char *file;
+    Names reward, categorical;
+    NameGroups consumption;
+    const char *round, *item; /* or NULL */
+    const char *order;
+    const char *encoding, *decimal;
 } DataSettings;
 
 extern const Option data_options[];

@@ -7,7 +7,7 @@
 typedef struct {
     const char *name;
     /* NULL for a kind that has no file. */
-    Status (*read)(const DataSettings *data, const CountOrNames *features, Arena *arena, Blob *log,
+    Status (*read)(const DataSettings *data, const Names *features, Arena *arena, Blob *log,
                    Error *error);
     Status (*create)(const Context *context, const SourceRequest *request, Source **source,
                      Error *error);
@@ -15,6 +15,8 @@ typedef struct {
 
 static const SourceKind kinds[] = {
     {"polynomial", NULL, polynomial_create},
+    {"csv", csv_log_read, replay_create},
+    {"hdf5", hdf5_log_read, replay_create},
 };
 
 const char *source_kind_at(size_t at) {
@@ -31,12 +33,32 @@ static Status find_kind(const DataSettings *data, const SourceKind **kind, Error
     return REFUSE(error, "data.kind", "there is no data of kind '%s'", data->kind);
 }
 
+static Status check_log_keys(const DataSettings *data, const CountOrNames *features, Error *error) {
+    if (!data->file)
+        return REFUSE(error, "data.kind", "data.kind is %s, so data.file must name the log",
+                      data->kind);
+    if (data->reward.count == 0)
+        return REFUSE(error, "data.kind",
+                      "a log needs data.reward: the columns of the reward, as in [r*]");
+    if (features->count > 0)
+        return REFUSE(error, "data.features",
+                      "a log needs data.features as a list of its columns, as in [x*] or "
+                      "[day, price], and not as a number");
+    if (data->item && !data->round)
+        return REFUSE(error, "data.item",
+                      "data.item needs data.round, the column that says which round a row is in");
+    return STATUS_OK;
+}
+
 Status source_read(const DataSettings *data, const CountOrNames *features, Arena *arena, Blob *log,
                    Error *error) {
     const SourceKind *kind = NULL;
     TRY(find_kind(data, &kind, error));
     *log = (Blob){0};
-    return kind->read ? kind->read(data, features, arena, log, error) : STATUS_OK;
+    if (!kind->read)
+        return STATUS_OK;
+    TRY(check_log_keys(data, features, error));
+    return kind->read(data, &features->names, arena, log, error);
 }
 
 void source_sizes(Blob log, ProblemInputs *inputs) {

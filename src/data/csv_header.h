@@ -1,0 +1,17 @@
+/* Finds a CSV file's header and delimiter, by the names that the config asks for. */
+#ifndef OSPO_DATA_CSV_HEADER_H
+#define OSPO_DATA_CSV_HEADER_H
+
+#include "data/csv_rows.h"
+#include "data/settings.h"
+
+typedef struct {
+    TextCursor start;
+    char delimiter;
+} CsvHeader;
+
+/* Where no row has all the names this gives the likeliest, whose lack the caller reports. */
+Status csv_header_find(const DataSettings *data, const Names *features, TextCursor text,
+                       CsvHeader *header, Error *error);
+
+#endif

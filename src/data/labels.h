@@ -1,0 +1,27 @@
+/* A set of texts, numbered from 0 in the order in which they were first added. */
+#ifndef OSPO_DATA_LABELS_H
+#define OSPO_DATA_LABELS_H
+
+#include <stdint.h>
+
+#include "base/arena.h"
+
+#define NO_LABEL SIZE_MAX
+
+/* `Labels labels = {.arena = arena}` is empty. */
+typedef struct {
+    Arena *arena;
+    const char **names; /* [count] */
+    size_t count;
+    uint32_t *slots; /* [2 * room], open addressing: a label's number + 1, or 0 */
+    size_t room;
+    char *pool; /* where the next copy of a text goes */
+    size_t pool_left;
+} Labels;
+
+size_t labels_find(const Labels *labels, const char *text);
+
+/* The number of the text, which is copied if it is new. */
+Status labels_add(Labels *labels, const char *text, size_t *number, Error *error);
+
+#endif

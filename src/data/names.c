@@ -1,0 +1,125 @@
+#include "data/names.h"
+
+#include <ctype.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { NO_BREAK_SPACE = 0xA0 };
+
+/* For code points of two bytes in UTF-8. Not towlower, whose answer depends on the locale. */
+static unsigned lower_case(unsigned letter) {
+    if ((letter >= 0xC0 && letter <= 0xDE && letter != 0xD7) ||
+        (letter >= 0x391 && letter <= 0x3AB) || (letter >= 0x410 && letter <= 0x42F))
+        return letter + 0x20;
+    if (letter >= 0x400 && letter <= 0x40F)
+        return letter + 0x50;
+    if ((letter >= 0x100 && letter <= 0x137) || (letter >= 0x14A && letter <= 0x177))
+        return letter | 1;
+    if ((letter >= 0x139 && letter <= 0x148) || (letter >= 0x179 && letter <= 0x17E))
+        return letter + (letter & 1);
+    return letter;
+}
+
+void name_fold(const char *name, char *folded) {
+    char *out = folded;
+    for (const uint8_t *in = (const uint8_t *)name; *in;) {
+        bool pair = (in[0] & 0xE0) == 0xC0 && (in[1] & 0xC0) == 0x80;
+        unsigned letter = pair ? (in[0] & 0x1FU) << 6 | (in[1] & 0x3FU) : in[0];
+        in += pair ? 2 : 1;
+        if (pair ? letter == NO_BREAK_SPACE : letter == '_' || isspace((int)letter)) {
+            if (out == folded || out[-1] != '_')
+                *out++ = '_';
+        } else if (pair) {
+            letter = lower_case(letter);
+            *out++ = (char)(0xC0 | letter >> 6);
+            *out++ = (char)(0x80 | (letter & 0x3F));
+        } else {
+            *out++ = (char)tolower((int)letter);
+        }
+    }
+    *out = '\0';
+}
+
+static bool is_digit(char letter) {
+    return letter >= '0' && letter <= '9';
+}
+
+void name_key(const char *name, char *key) {
+    name_fold(name, key);
+    char *out = key;
+    for (const char *in = key; *in; in++)
+        if ((*in != '_' && *in != '-') || out == key || (is_digit(out[-1]) && is_digit(in[1])))
+            *out++ = *in;
+    *out = '\0';
+}
+
+/* Compares the runs of digits that both texts begin with, and moves past them. */
+static int compare_numbers(const char **left, const char **right) {
+    const char *a = *left + strspn(*left, "0");
+    const char *b = *right + strspn(*right, "0");
+    size_t a_digits = strspn(a, "0123456789");
+    size_t b_digits = strspn(b, "0123456789");
+    *left = a + a_digits;
+    *right = b + b_digits;
+    if (a_digits != b_digits)
+        return a_digits < b_digits ? -1 : 1;
+    return strncmp(a, b, a_digits);
+}
+
+static int sort_rank(char letter) {
+    return letter == ' ' ? '_' : tolower((uint8_t)letter);
+}
+
+int name_compare(const char *left, const char *right) {
+    const char *a = left;
+    const char *b = right;
+    int order = 0;
+    while (order == 0 && (*a || *b))
+        order = is_digit(*a) && is_digit(*b) ? compare_numbers(&a, &b)
+                                             : sort_rank(*a++) - sort_rank(*b++);
+    return order ? order : strcmp(left, right);
+}
+
+static int compare_positions(const void *left, const void *right, void *names) {
+    const char *const *name = (const char *const *)names;
+    return name_compare(name[*(const size_t *)left], name[*(const size_t *)right]);
+}
+
+void names_sort(const char *const *names, size_t *positions, size_t count) {
+    qsort_r(positions, count, sizeof *positions, compare_positions, (void *)names);
+}
+
+bool name_is_ascii(const char *name) {
+    while (*name && (uint8_t)*name < 0x80)
+        name++;
+    return *name == '\0';
+}
+
+Excerpt excerpt(const char *text) {
+    Excerpt shown = {{0}};
+    size_t length = strnlen(text, sizeof shown.text);
+    if (length == sizeof shown.text) {
+        length -= sizeof "...";
+        while (length > 0 && ((uint8_t)text[length] & 0xC0) == 0x80)
+            length--;
+        memcpy(shown.text + length, "...", sizeof "...");
+    }
+    for (size_t at = 0; at < length; at++)
+        shown.text[at] = (char)(iscntrl((uint8_t)text[at]) ? ' ' : text[at]);
+    return shown;
+}
+
+NameList name_list(const char *const *names, size_t count) {
+    NameList list = {{0}};
+    size_t used = 0;
+    size_t at = 0;
+    for (; at < count && used + 2 * sizeof(Excerpt) < sizeof list.text; at++)
+        if (*names[at])
+            used += (size_t)snprintf(list.text + used, sizeof list.text - used, "%s%s",
+                                     used ? ", " : "", excerpt(names[at]).text);
+    if (at < count)
+        snprintf(list.text + used, sizeof list.text - used, " and %zu more", count - at);
+    return list;
+}
