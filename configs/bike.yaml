@@ -6,7 +6,7 @@
 #   ospo run configs/bike.yaml -o bike.h5 data.file=path/to/hour.csv
 name: bike
 problem: {kind: knapsack, accept: 6}
-# Each day's six best hours take about 1300 registered riders, so this budget binds.
+# Each day's six best hours take about 1550 registered riders, so this budget binds.
 resources: {upper: 600, mode: hard}
 data:
   kind: csv

@@ -29,7 +29,8 @@ static char letter_from(const char *name, bool from_end, size_t offset) {
     size_t length = strlen(name);
     if (offset + 1 >= length)
         return '\0';
-    return (char)tolower((uint8_t)name[from_end ? length - 1 - offset : offset]);
+    uint8_t letter = (uint8_t)name[from_end ? length - 1 - offset : offset];
+    return (char)(letter == ' ' ? '_' : tolower(letter));
 }
 
 static Cuts shared_cuts(const Matcher *matcher, bool from_end) {
@@ -40,7 +41,7 @@ static Cuts shared_cuts(const Matcher *matcher, bool from_end) {
         for (size_t at = 0; at < matcher->items; at++)
             if (!letter || letter_from(matcher->given[at], from_end, offset) != letter)
                 return cuts;
-        if (strchr("_ .:/-[]()", letter))
+        if (strchr("_.:/-[]()", letter))
             cuts.at[cuts.count++] = offset + 1;
     }
     return cuts;

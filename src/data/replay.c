@@ -125,7 +125,10 @@ Status replay_create(const Context *context, const SourceRequest *request, Sourc
 
     size_t items = log.header.items;
     bool shuffle = strcmp(request->data->order, "shuffle") == 0;
-    Replay made = {.source = {arrival, shape, shape.horizon, match.names},
+    Replay made = {.source = {.arrival = arrival,
+                              .shape = shape,
+                              .holdout_start = shape.horizon,
+                              .item_names = match.names},
                    .log = log,
                    .position = match.position,
                    .seed = (uint64_t)request->policy->seed,
@@ -136,6 +139,7 @@ Status replay_create(const Context *context, const SourceRequest *request, Sourc
     Replay *replay = NEW(arena, Replay, 1);
     TRY(ospo_arena_check(arena, error));
     *replay = made;
+    replay->source.order = made.order;
     *source = &replay->source;
     return STATUS_OK;
 }

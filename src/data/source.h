@@ -22,6 +22,8 @@ struct Source {
     Shape shape;
     size_t holdout_start;          /* the first of the rounds that no policy trains on */
     const char *const *item_names; /* [items], where a log names them; or NULL */
+    /* After the first arrival, each round's place in a shuffled log; or NULL. */
+    const uint32_t *order;
 };
 
 typedef struct {
