@@ -2,6 +2,8 @@
 #
 # The .git test keeps a source archive that lies inside another project's checkout from taking
 # that project's commit.
+cmake_minimum_required(VERSION 3.18)
+
 set(commit "")
 if(EXISTS ${SOURCE}/.git)
   execute_process(COMMAND git describe --always --dirty --abbrev=12 --exclude=*
