@@ -1,0 +1,302 @@
+"""Drawing a table of points as a grid of panels.
+
+A table of points has the key columns and x, y, low and high. It may have `outliers`, an array of
+trials' values for each point; `anchor`, the value that the scale must show where the point's own
+may be wild; and `tag`, a text beside the point.
+"""
+
+import math
+import string
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+
+from ._keys import (
+    Cell,
+    capitalized,
+    describe,
+    floats,
+    is_numeric,
+    levels,
+    plural,
+    unaffected,
+    value_label,
+)
+from ._layout import Layout, series_of, split
+from ._stats import Floats
+from ._style import FAINT, INK, WIDTH, Look, look_of
+from ._tables import printable
+
+Axes = Any  # Matplotlib has types only from version 3.8
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """What a figure needs beside its points."""
+
+    layout: Layout
+    planned: pd.DataFrame
+    x_label: str
+    y_label: str
+    log_x: bool = False
+    log_y: bool = False
+    tick_each_x: bool = False
+    markers: bool = True
+    bands: bool = True  # or error bars
+    lines: bool = True
+    decorate: Callable[[Axes, list[tuple[Look, pd.DataFrame]]], None] | None = None
+
+    def look(self, series: Cell) -> Look:
+        return look_of(series, self.layout.color, self.planned)
+
+
+def tick_text(value: float, _position: object = None) -> str:
+    return (f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:g}").replace(
+        "-", "\N{MINUS SIGN}"
+    )
+
+
+def _label(cell: Cell, width: int) -> str:
+    return textwrap.fill(printable(capitalized(describe(cell))), width)
+
+
+def _grid(
+    points: pd.DataFrame, layout: Layout, panel_height: float | None, most_across: int
+) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
+    """The figure, and each panel's titled axes with its points."""
+    panels = list(split(points, layout.panel))
+    across = len(levels(points, layout.panel[0])) if len(layout.panel) > 1 else len(panels)
+    if not 0 < across <= most_across or across == len(panels) == 4:
+        across = 2 if len(panels) == 4 else min(most_across, 3, len(panels))
+    down = math.ceil(len(panels) / across)
+    height = panel_height or {1: 2.8, 2: 2.15}.get(across, 1.8) * (0.85 if down > 2 else 1)
+    width = WIDTH * (0.72 if across == 1 else 1)
+    figure = Figure(figsize=(width, height * down + 0.65), layout="constrained")
+    grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
+    for number, axes in enumerate(grid):
+        if number >= len(panels):
+            axes.remove()
+            grid[number - across].tick_params(labelbottom=True)
+        elif len(panels) > 1:
+            letter = string.ascii_lowercase[number] if len(panels) <= 26 else number + 1
+            axes.set_title(f"({letter}) {_label(panels[number][0], 84 // across)}")
+    return figure, [(axes, points[mask]) for axes, (_, mask) in zip(grid, panels, strict=False)]
+
+
+def _label_axes(panels: list[tuple[Axes, pd.DataFrame]], x_label: str, y_label: str) -> None:
+    across = panels[0][0].get_gridspec().ncols
+    for number, (axes, _) in enumerate(panels):
+        if number + across >= len(panels):
+            axes.set_xlabel(printable(x_label))
+        if number % across == 0:
+            axes.set_ylabel(y_label)
+
+
+def _limits(points: pd.DataFrame, *, log: bool, from_zero: bool = True) -> tuple[float, float]:
+    """Room for every interval, but for those that outliers stretch, whose anchors count instead."""
+    ends = np.array([floats(points, column) for column in ("y", "low", "high")])
+    if "anchor" in points:
+        anchor = floats(points, "anchor")
+        ends = np.where(np.isnan(anchor), ends, anchor)
+    shown = ends[np.isfinite(ends)]
+    if log:
+        centres = ends[0][ends[0] > 0]
+        return max(shown.min(), centres.min() / 2) / 1.25, shown.max() * 1.25
+    if from_zero or not shown.size:
+        shown = np.append(shown, 0)
+    low, high = float(shown.min()), float(shown.max())
+    margin = 0.05 * (high - low) or 0.05 * abs(high) or 1.0
+    return low - margin, high + margin
+
+
+def _log_ticks(axis: Any) -> None:
+    low, high = sorted(axis.get_view_interval())
+    steps = [1] if high > 300 * low else [1, 2, 5] if high > 6 * low else [1, 1.5, 2, 3, 5, 7]
+    axis.set_major_locator(LogLocator(subs=steps) if high > 2.5 * low else MaxNLocator(4))
+    axis.set_major_formatter(FuncFormatter(tick_text))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _mark_outliers(
+    axes: Axes, marks: list[tuple[float, Floats, str]], *, sideways: bool = False
+) -> None:
+    """Marks are (position, values, colour). A value off the scale is a triangle at its edge."""
+    low, high = axes.get_xlim() if sideways else axes.get_ylim()
+    for position, values, color in marks:
+        for value in values.tolist():
+            beyond = int(value > high) - int(value < low)
+            point = (position, min(max(value, low), high))
+            marker = ("x><" if sideways else "x^v")[beyond]
+            style = {"color": color, "markersize": 4, "clip_on": False, "zorder": 4}
+            axes.plot(*(point[::-1] if sideways else point), marker, **style)
+    wild = np.concatenate([np.empty(0), *(values for _, values, _ in marks)])
+    if wild.size:
+        ends = dict.fromkeys(tick_text(float(f"{end:.2g}")) for end in (wild.min(), wild.max()))
+        note = f"{plural(wild.size, 'outlier')}: {' to '.join(ends)}"
+        axes.annotate(
+            note,
+            (1, 1),
+            xycoords="axes fraction",
+            ha="right",
+            va="top",
+            fontsize=6.5,
+            color=INK,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
+        )
+
+
+def _outliers_of(points: pd.DataFrame, positions: Floats, look: Look) -> list[Any]:
+    if "outliers" not in points:
+        return []
+    pairs = zip(positions.tolist(), points["outliers"], strict=True)
+    return [(position, values, look.color) for position, values in pairs if len(values)]
+
+
+def _draw_series(axes: Axes, points: pd.DataFrame, look: Look, canvas: Canvas) -> None:
+    x, y, low, high = (floats(points, column) for column in ("x", "y", "low", "high"))
+    if canvas.bands and len(points) > 1:
+        axes.fill_between(x, low, high, color=look.color, alpha=0.18, linewidth=0)
+    elif np.isfinite(low).any():
+        axes.vlines(x, low, high, color=look.color, linewidth=0.8)
+    axes.plot(x, y, **_line(look, canvas, lone=len(points) == 1))
+    for tag, at in zip(points.get("tag", []), zip(x, y, strict=True), strict=False):
+        offset = {"xytext": (3, 3), "textcoords": "offset points"}
+        axes.annotate(printable(tag), at, fontsize=6.5, color=INK, **offset)
+
+
+def _line(look: Look, canvas: Canvas, *, lone: bool = False) -> dict[str, Any]:
+    style = look.line()
+    if not canvas.markers and not lone:
+        style["marker"] = ""
+    if not canvas.lines:
+        style["linestyle"] = ""
+    return style
+
+
+def _legend(figure: Figure, points: pd.DataFrame, canvas: Canvas) -> None:
+    """Above the panels, in a strip that the layout leaves free."""
+    handles, labels = [], []
+    for series, _ in series_of(points, canvas.layout):
+        handles.append(Line2D([], [], **_line(canvas.look(series), canvas)))
+        labels.append(_label(series, 60).replace("\n", " ") or f"No {canvas.layout.color}")
+    width, height = figure.get_size_inches()
+    inches = [0.55 + 0.062 * len(label) for label in labels]
+    across = len(labels) if sum(inches) <= width else max(1, int(width / max(inches)))
+    rows = math.ceil(len(labels) / across)
+    figure.legend(handles, labels, loc="upper center", ncol=math.ceil(len(labels) / rows))
+    strip = 0.12 + 0.17 * rows
+    figure.set_size_inches(width, height + strip - 0.29)
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - strip / (height + strip - 0.29)))
+
+
+def _as_positions(points: pd.DataFrame, key: str, layout: Layout) -> tuple[pd.DataFrame, list[str]]:
+    """Points over the words of `key`, side by side within each word, and the words."""
+    parts = [points[mask].assign(x=float(n)) for n, (_, mask) in enumerate(split(points, [key]))]
+    words = [value_label(key, cell[key]) for cell, _ in split(points, [key])]
+    placed = pd.concat(parts, ignore_index=True)
+    series = list(series_of(placed, layout))
+    for number, (_, mask) in enumerate(series):
+        placed.loc[mask, "x"] += (number - (len(series) - 1) / 2) * min(0.12, 0.7 / len(series))
+    return placed, words
+
+
+def is_word_axis(points: pd.DataFrame, key: str) -> bool:
+    return not is_numeric(points, key) or bool(unaffected(points, key).any())
+
+
+def _scale(axes: Axes, points: pd.DataFrame, canvas: Canvas, words: list[str]) -> None:
+    """The panels share their scales, so one sets them for all."""
+    if canvas.log_y:
+        axes.set_yscale("log")
+    axes.set_ylim(_limits(points, log=canvas.log_y))
+    if canvas.log_y:
+        _log_ticks(axes.yaxis)
+    across = axes.get_gridspec().ncols
+    positions = np.unique(floats(points, "x"))
+    if words:
+        room = max(8, 80 // across // len(words))
+        axes.set_xticks(range(len(words)), [textwrap.fill(printable(w), room) for w in words])
+        axes.set_xlim(-0.5, len(words) - 0.5)
+        return
+    if canvas.log_x:
+        axes.set_xscale("log")
+        _log_ticks(axes.xaxis)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5 if across < 3 else 3, steps=[1, 2, 2.5, 5, 10]))
+    if canvas.tick_each_x:
+        axes.set_xticks(_spaced(positions, log=canvas.log_x, letters=80 // across))
+        axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_major_formatter(FuncFormatter(tick_text))
+
+
+def _spaced(values: Floats, *, log: bool, letters: int) -> list[float]:
+    """The values whose labels fit side by side on an axis that is so many letters long."""
+    places = np.log(values) if log else values
+    places = (places - places[0]) / (np.ptp(places) or 1) * letters
+    kept, edge = [], -math.inf
+    for value, place in zip(values.tolist(), places.tolist(), strict=True):
+        half = len(tick_text(value)) / 2 + 0.3
+        if place - half >= edge:
+            kept.append(value)
+            edge = place + half
+    return kept
+
+
+def draw_lines(points: pd.DataFrame, canvas: Canvas, word_key: str | None = None) -> Figure:
+    """A line for each series. With `word_key`, that key's values are the x axis."""
+    words: list[str] = []
+    if word_key:
+        points, words = _as_positions(points, word_key, canvas.layout)
+    figure, panels = _grid(points, canvas.layout, None, 4)
+    drawn = []
+    for axes, inside in panels:
+        axes.grid(axis="y")
+        lines = [(canvas.look(s), inside[mask]) for s, mask in series_of(inside, canvas.layout)]
+        for look, line in reversed(lines):  # the sweep's first method on top
+            _draw_series(axes, line, look, canvas)
+        drawn.append((axes, lines))
+    _scale(panels[0][0], points, canvas, words)
+    for axes, lines in drawn:
+        marks = [m for look, line in lines for m in _outliers_of(line, floats(line, "x"), look)]
+        _mark_outliers(axes, marks)
+        if axes.get_ylim()[0] < 0 and (floats(points, "low") < 0).any():
+            axes.axhline(0, color=FAINT, linewidth=0.5, zorder=1)
+        if canvas.decorate:
+            canvas.decorate(axes, lines)
+    _label_axes(panels, canvas.x_label, canvas.y_label)
+    _legend(figure, points, canvas)
+    return figure
+
+
+def draw_rows(points: pd.DataFrame, canvas: Canvas) -> Figure:
+    """A row for each series, with its estimate and interval along the horizontal axis."""
+    labels = [_label(series, 48) for series, _ in series_of(points, canvas.layout)]
+    tallest = max(label.count("\n") for label in labels) + 1
+    height = 0.3 + len(labels) * (0.08 + 0.12 * tallest)
+    longest = max(len(line) for label in labels for line in label.split("\n"))
+    figure, panels = _grid(points, canvas.layout, height, 3 if longest <= 24 else 2)
+    figure.set_size_inches(WIDTH, figure.get_size_inches()[1] - 0.3)
+    panels[0][0].set_xlim(_limits(points, log=False, from_zero=False))
+    panels[0][0].set_ylim(len(labels) - 0.4, -0.6)
+    panels[0][0].set_yticks(range(len(labels)), labels)
+    for axes, inside in panels:
+        axes.grid(axis="both")
+        axes.tick_params(axis="y", length=0)
+        axes.xaxis.set_major_locator(MaxNLocator(6 if len(panels) == 1 else 4, steps=[1, 2, 5, 10]))
+        marks = []
+        for series, mask in series_of(inside, canvas.layout):
+            look, point, row = canvas.look(series), inside[mask], labels.index(_label(series, 48))
+            if point["low"].notna().all():
+                axes.hlines(row, point["low"], point["high"], color=look.color)
+            axes.plot(floats(point, "y"), [row], **look.line())
+            marks += _outliers_of(point, np.array([row], dtype=np.float64), look)
+        _mark_outliers(axes, marks, sideways=True)
+    _label_axes(panels, canvas.y_label, "")
+    return figure

@@ -1,0 +1,205 @@
+"""What a sweep shows, in words. No sentence claims more than the paired intervals support."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._keys import capitalized, describe, floats, plural, records
+from ._metrics import (
+    Metric,
+    find_outliers,
+    is_unfair,
+    method_keys,
+    setting_keys,
+    worse_sign,
+    yardstick_note,
+)
+from ._pairs import NO_BASELINE, Cells, Comparison, best_baselines, compare
+from ._results import Results, describe_shared
+from ._stats import Mask
+from ._tables import decimals_for, number
+
+_FEW_SEEDS = 10
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A setting's method with the best mean, against the rival hardest to tell from it."""
+
+    setting: str
+    leader: str
+    mean: float
+    rival: str
+    lead: tuple[float, float, float]  # how much worse the rival is, and that figure's interval
+    won: int
+    pairs: int
+    clear: bool  # every rival's interval lies wholly on the worse side of 0
+    overdraws: bool  # the leader is clearly further from feasible than some rival
+
+
+@dataclass(frozen=True)
+class Finding:
+    headline: str
+    detail: str
+    caveats: list[str]
+    verdicts: list[Verdict]
+    decimals: int = 3
+
+
+def _is_twin(comparison: Comparison) -> Mask:
+    """The cells equal to their baseline on each of several seeds, as when a key has no effect."""
+    return np.asarray((comparison.pairs > 1) & (comparison.below + comparison.above == 0))
+
+
+def verdicts_of(results: Results, metric: Metric, confidence: float) -> list[Verdict]:
+    """One for each setting in which implementable methods differ."""
+    cells, sign = Cells.of(results), worse_sign(results, metric)
+    badness = sign * floats(results.trials, metric.name)
+    means = cells.samples(badness).mean()
+    leaders = best_baselines(cells, means)
+    paired = compare(cells, badness, leaders, confidence)
+    excess = compare(cells, floats(results.trials, "infeasibility"), leaders, confidence)
+    twin = _is_twin(paired)
+    rival = cells.implementable() & np.isfinite(means) & (leaders != np.arange(len(cells))) & ~twin
+    margin = np.nan_to_num(paired.difference.low, nan=-np.inf)
+    methods = records(cells.table, method_keys(results))
+    settings = records(cells.table, setting_keys(results))
+
+    order = np.argsort(cells.settings(), kind="stable")
+    verdicts = []
+    for members in np.split(order, np.flatnonzero(np.diff(cells.settings()[order])) + 1):
+        leader, rivals = leaders[members[0]], members[rival[members]]
+        if leader == NO_BASELINE or not len(rivals):
+            continue
+        closest = rivals[np.lexsort((means[rivals], margin[rivals]))[0]]
+        twins = [methods[each] for each in members[twin[members]]]
+        difference, low, high = (float(column[closest]) for column in paired.difference)
+        verdicts.append(
+            Verdict(
+                setting=describe(settings[leader]),
+                leader=_name_with_twins(methods[leader], twins),
+                mean=sign * means[leader],
+                rival=describe(methods[closest]),
+                lead=(difference, low, high),
+                won=round(np.nan_to_num(paired.above[closest]) * paired.pairs[closest]),
+                pairs=int(paired.pairs[closest]),
+                clear=bool(low > 0),
+                overdraws=bool((excess.difference.high[rivals] < 0).any()),
+            )
+        )
+    return verdicts
+
+
+def _name_with_twins(method: dict[str, object], twins: list[dict[str, object]]) -> str:
+    """Names what methods with identical results have in common, or else each of them."""
+    common = {k: v for k, v in method.items() if all(twin[k] == v for twin in twins)}
+    if describe(common) and ("loss" in common or "loss" not in method):
+        return describe(common)
+    return " or, identically, ".join(dict.fromkeys(map(describe, [method, *twins])))
+
+
+def _headline(verdicts: list[Verdict], best: str) -> str:
+    wins = Counter(verdict.leader for verdict in verdicts if verdict.clear).most_common()
+    total = len(verdicts)
+    if not wins:
+        return f"no method is shown to have the {best}" + (" in any setting." if total > 1 else ".")
+    (leader, count), *others = wins
+    if total == 1:
+        return f"{leader} has the {best}."
+    if count == total:
+        return f"{leader} has the {best} in {'both' if total == 2 else f'all {total:,}'} settings."
+    parts = [f"{leader} has the {best} in {count:,} of {total:,} settings"]
+    parts += [f"{other} in {won:,}" for other, won in others[:2]]
+    if others[2:]:
+        parts.append(f"other methods in {sum(won for _, won in others[2:]):,}")
+    undecided = total - sum(won for _, won in wins)
+    rest = f" In the other {undecided:,}, no method is clearly ahead." if undecided else ""
+    return "; ".join(parts) + "." + rest.replace("other 1,", "other one,")
+
+
+def _detail(verdict: Verdict, metric: Metric, confidence: float, decimals: int) -> str:
+    mean, lead, low, high = (number(value, decimals) for value in (verdict.mean, *verdict.lead))
+    place = f"at {verdict.setting}, " if verdict.setting else ""
+    text = capitalized(f"{place}the best mean {metric.label} is {mean}, for {verdict.leader}.")
+    if not low:
+        return f"{text} It shares too few seeds with {verdict.rival} for an interval."
+    return (
+        f"{text} Seed for seed, its lead over {verdict.rival}, its closest rival, is {lead} "
+        f"({100 * confidence:g}% interval {low} to {high}"
+        f"{'' if verdict.clear else ', which includes no lead at all'}), and it does better on "
+        f"{verdict.won:,} of {plural(verdict.pairs, 'seed')}."
+    )
+
+
+def _caveats(results: Results, metric: Metric, verdicts: list[Verdict]) -> list[str]:
+    cells = Cells.of(results)
+    values = floats(results.trials, metric.name)
+    outliers = int(find_outliers(results.trials, metric, cells.of_trial, len(cells)).sum())
+    overdrawn = sum(verdict.clear and verdict.overdraws for verdict in verdicts)
+    undefined = int((~np.isfinite(values)).sum())
+    fewest = min((verdict.pairs for verdict in verdicts), default=_FEW_SEEDS)
+    notes = [
+        (results.missing, f"The sweep is unfinished: {results.progress}."),
+        (
+            results.failed,
+            f"{plural(results.failed, 'trial')} failed. Leaving them out may flatter the "
+            "methods that fail.",
+        ),
+        (undefined, f"Left out for having no finite {metric.label}: {plural(undefined, 'trial')}."),
+        (True, yardstick_note(results, metric)),
+        (
+            overdrawn and metric.name != "infeasibility",
+            f"In {plural(overdrawn, 'setting')} the leader is clearly more infeasible than a rival, "
+            "so it may owe its lead to breaking the constraint.",
+        ),
+        (
+            outliers,
+            f"Outlying trials ({outliers:,}) count in every mean. Where a table lists some, the "
+            "median, the interquartile mean and the ratio of means are steadier guides.",
+        ),
+        (
+            1 < fewest < _FEW_SEEDS,
+            f"Some comparisons rest on only {fewest} seeds, so their intervals are rough.",
+        ),
+        (
+            verdicts and not cells.implementable().all(),
+            "The true model and the hindsight policy are benchmarks that no one can run, and "
+            "do not compete.",
+        ),
+    ]
+    return [text for condition, text in notes if condition and text]
+
+
+def _without_rivals(results: Results, metric: Metric, confidence: float) -> Finding:
+    """Where there is nothing to rank: the level in the sweep's last cell."""
+    cells = Cells.of(results)
+    estimate = cells.samples(floats(results.trials, metric.name)).mean_interval(confidence)
+    known = np.flatnonzero(np.isfinite(estimate.value))
+    cell = known[np.lexsort((cells.settings()[known], cells.implementable()[known]))[-1]]
+    method, setting = describe_shared(results, records(cells.table, results.keys)[cell])
+    decimals = decimals_for([estimate.high[cell] - estimate.low[cell]])
+    mean, low, high = (number(column[cell], decimals) for column in estimate)
+    interval = f"The {100 * confidence:g}% interval is {low} to {high}. " if low else ""
+    return Finding(
+        capitalized(f"{method} has a mean {metric.label} of {mean} at {setting}."),
+        f"{interval}No setting has two implementable methods with different results to rank.",
+        _caveats(results, metric, []),
+        [],
+    )
+
+
+def find(results: Results, metric: Metric, confidence: float) -> Finding:
+    verdicts = verdicts_of(results, metric, confidence)
+    if not verdicts:
+        return _without_rivals(results, metric, confidence)
+    best = f"{'lowest' if worse_sign(results, metric) > 0 else 'highest'} mean {metric.label}"
+    headline = _headline(verdicts, best)
+    if results.missing or results.failed:
+        headline = f"among the trials that finished, {headline}"
+    if is_unfair(results, metric):
+        headline += " But this metric does not rank dual settings fairly."
+    decimals = decimals_for([verdict.lead[2] - verdict.lead[1] for verdict in verdicts])
+    detail = _detail(verdicts[-1], metric, confidence, decimals)
+    caveats = _caveats(results, metric, verdicts)
+    return Finding(capitalized(headline), detail, caveats, verdicts, decimals)

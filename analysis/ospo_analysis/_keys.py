@@ -1,0 +1,125 @@
+"""Config keys as columns: which name a method and which a setting, and how their values read."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._stats import Floats, Integers, Mask
+
+Cell = Mapping[str, Any]  # a value for each of some keys
+
+NO_MODEL = "none"
+ORACLES = ("true_model", "hindsight")  # they see what no real policy can
+
+_SETTING_GROUPS = frozenset(
+    {"horizon", "degree", "noise", "problem", "resources", "utility", "data", "report"}
+)
+_LOSS_NAMES = {
+    "spo_plus": "SPO+",
+    "ls_cost": "LS cost",
+    "ls_pred": "LS prediction",
+    "saa": "SAA",
+    "true_model": "True model",
+    "hindsight": "Hindsight",
+    "tuned": "Tuned",
+}
+_MODEL_NAMES = {"mlp": "MLP"}
+_AXIS_LABELS = {"horizon": "Horizon T (rounds)", "degree": "Polynomial degree", "noise": "Noise"}
+
+
+def is_setting(key: str) -> bool:
+    """Whether a key describes the problem faced, as against the method that faces it."""
+    return key.partition(".")[0] in _SETTING_GROUPS
+
+
+def is_numeric(frame: pd.DataFrame, key: str) -> bool:
+    return frame[key].dtype.kind in "iuf"
+
+
+def floats(frame: pd.DataFrame, column: str) -> Floats:
+    return np.asarray(frame[column], dtype=np.float64)
+
+
+def records(frame: pd.DataFrame, keys: Sequence[str]) -> list[dict[str, Any]]:
+    """A dictionary a row, also where there are no keys."""
+    columns = {key: frame[key].tolist() for key in keys}
+    return [{key: columns[key][row] for key in keys} for row in range(len(frame))]
+
+
+def applies(key: str, value: object) -> bool:
+    """False for the filler that stands where a key has no bearing on a trial."""
+    return not (pd.isna(value) or value == "" or (key == "model" and value == NO_MODEL))
+
+
+def unaffected(frame: pd.DataFrame, key: str) -> Mask:
+    """The rows on which a key has no bearing."""
+    fillers = [value for value in frame[key].dropna().unique() if not applies(key, value)]
+    return np.asarray(frame[key].isna() | frame[key].isin(fillers), dtype=bool)
+
+
+def levels(frame: pd.DataFrame, key: str) -> list[Any]:
+    """A key's values: numbers ascending, text in the sweep's order."""
+    values = [value for value in frame[key].drop_duplicates().tolist() if applies(key, value)]
+    return sorted(values) if is_numeric(frame, key) else values
+
+
+def group_rows(frame: pd.DataFrame, keys: Sequence[str]) -> tuple[Integers, pd.DataFrame]:
+    """Each row's group, and a row of key values for each group, in the order of `levels`."""
+    groups = np.zeros(len(frame), dtype=np.intp)
+    for key in keys:
+        codes, values = pd.factorize(frame[key], sort=is_numeric(frame, key))
+        groups = np.unique(groups * (len(values) + 1) + codes + 1, return_inverse=True)[1]
+    first = np.unique(groups, return_index=True)[1]
+    return groups, frame.iloc[first][list(keys)].reset_index(drop=True)
+
+
+def value_text(value: object) -> str:
+    """A value as a config spells it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value:.12g}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(value_text, value))}]"
+    return "" if value is None else str(value)
+
+
+def value_label(key: str, value: object) -> str:
+    """A value as a paper spells it."""
+    text = value_text(value)
+    return {"loss": _LOSS_NAMES, "model": _MODEL_NAMES}.get(key, {}).get(text, text)
+
+
+def axis_label(key: str) -> str:
+    return _AXIS_LABELS.get(key, key)
+
+
+def _term(key: str, value: object) -> str:
+    text = value_label(key, value)
+    if key == "loss":
+        return text
+    if key == "model":
+        return f"{text} model"
+    if key in ("degree", "noise", "resource"):
+        return f"{key} {text}"
+    return f"{'T' if key == 'horizon' else key} = {text}"
+
+
+def describe(cell: Cell) -> str:
+    """Such as "SPO+ (MLP), duals.rule = pacing" or "T = 1000, noise 0.5"."""
+    terms = {key: _term(key, value) for key, value in cell.items() if applies(key, value)}
+    if "loss" in terms and "model" in terms:
+        del terms["model"]
+        terms["loss"] += f" ({value_label('model', cell['model'])})"
+    return ", ".join(terms.values())
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capitalized(text: str) -> str:
+    """With a capital first letter, unless it starts with a dotted key."""
+    return text if "." in text.partition(" ")[0] else text[:1].upper() + text[1:]

@@ -1,0 +1,368 @@
+"""The kinds of figure: what each shows, and its caption."""
+
+import io
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ._draw import Axes, Canvas, draw_lines, draw_rows, is_word_axis
+from ._errors import AnalysisError, unknown
+from ._keys import (
+    Cell,
+    axis_label,
+    capitalized,
+    floats,
+    levels,
+    value_label,
+)
+from ._layout import METHOD, Layout, Placement, default_x, line_layout, row_layout, split
+from ._metrics import METRICS, Metric, choose_metric, method_keys, yardstick_note
+from ._output import write_output
+from ._pairs import Cells
+from ._points import Estimator, cell_points, trace_points
+from ._results import Results, describe_shared, planned_trials
+from ._stats import CONFIDENCE
+from ._style import FAINT, RC, Look
+from ._summary import check_confidence, convergence_metric, slopes
+
+IMAGE_FORMATS = ("png", "pdf", "svg")
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_TRACES = {
+    "relative_regret": METRICS["relative_regret"],
+    "regret": Metric("regret", "regret per round"),
+    "infeasibility": METRICS["infeasibility"],
+}
+_MOST_RESOURCES = 4  # shown apart; more are averaged
+
+
+def _styled() -> AbstractContextManager[None]:
+    """Our style, whatever the user's matplotlibrc says."""
+    context: AbstractContextManager[None] = matplotlib.style.context(["default", RC])
+    return context
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A Matplotlib figure, and the caption that goes under it."""
+
+    figure: Figure
+    caption: str
+
+    def save(self, path: str | os.PathLike[str], dpi: float = 300) -> None:
+        """Writes PNG, PDF or SVG, as the name ends."""
+        write_output(Path(path), rendered(self, Path(path).suffix[1:].lower(), dpi))
+
+
+def rendered(plot: Plot, image_format: str, dpi: float = 300) -> bytes:
+    if image_format not in IMAGE_FORMATS:
+        raise unknown("image format", image_format, IMAGE_FORMATS)
+    image = io.BytesIO()
+    with _styled():
+        plot.figure.savefig(
+            image, format=image_format, dpi=dpi, metadata=_UNDATED.get(image_format)
+        )
+    return image.getvalue()
+
+
+@dataclass(frozen=True)
+class Request:
+    results: Results
+    metric: str | None = None
+    placement: Placement = Placement()
+    statistic: str = "auto"
+    confidence: float = CONFIDENCE
+    resources: tuple[int, ...] = ()
+
+    def estimator(self, metric: Metric) -> Estimator:
+        return Estimator.choose(self.results, metric, self.statistic, self.confidence)
+
+    def canvas(self, layout: Layout, x_label: str, estimator: Estimator, **style: Any) -> Canvas:
+        planned = planned_trials(self.results)
+        return Canvas(layout, planned, x_label, estimator.axis_label(), **style)
+
+    def free_keys(self, *taken: str | None) -> list[str]:
+        return [key for key in self.results.keys if key not in taken]
+
+    def at_largest(self) -> "Request":
+        """Narrowed to the longest horizon and the highest degree, unless the user placed them."""
+        results = self.results
+        for key in ("horizon", "degree"):
+            if key in results.keys and key not in self.placement.named():
+                results = results.select({key: max(levels(results.trials, key))})
+        return replace(self, results=results)
+
+
+@dataclass(frozen=True)
+class Pages:
+    """A kind's figures, each drawn only when it is asked for."""
+
+    request: Request
+    estimator: Estimator
+    table: pd.DataFrame
+    layout: Layout
+    draw: Callable[[pd.DataFrame], Figure]
+    subject: str
+    remark: str = ""
+    kind: str = ""
+
+    @property
+    def name(self) -> str:
+        """For its files."""
+        metric = self.estimator.metric.name
+        if self.kind in ("compare", "prices"):
+            return metric
+        return f"{self.kind}-{metric}"
+
+    def __len__(self) -> int:
+        return sum(1 for _ in split(self.table, self.layout.page))
+
+    def __iter__(self) -> Iterator[Plot]:
+        for page, mask in split(self.table, self.layout.page):
+            with _styled():
+                figure = self.draw(self.table[mask])
+            yield Plot(figure, self._caption(page, self.table[mask]))
+
+    def _caption(self, page: Cell, points: pd.DataFrame) -> str:
+        results = self.request.results
+        context = "; ".join(filter(None, describe_shared(results, page)))
+        outliers = sum(map(len, points.get("outliers", [])))
+        sentences = [
+            capitalized(self.subject) + (f": {context}." if context else "."),
+            self.estimator.explain(results),
+            self.remark,
+            "Outlying trials count in the estimates, and are marked: a cross within the scale, a "
+            "triangle at its edge."
+            if outliers
+            else "",
+            yardstick_note(results, self.estimator.metric),
+            f"{results.progress}." if results.missing or results.failed else "",
+        ]
+        return " ".join(filter(None, sentences))
+
+
+def _along(points: pd.DataFrame, key: str) -> pd.DataFrame:
+    return points.assign(x=points[key]).sort_values("x", kind="stable")
+
+
+def _noun(key: str) -> str:
+    return {"horizon": "the horizon", "degree": "the polynomial degree"}.get(key, key)
+
+
+def _compare(request: Request) -> Pages:
+    estimator = request.estimator(choose_metric(request.results, request.metric))
+    points, label = cell_points(request.results, estimator), estimator.metric.label
+    x = request.placement.x or default_x(points, request.free_keys(*request.placement.named()))
+    if x == METHOD:
+        layout = row_layout(points, request.free_keys(), request.placement)
+        rows = request.canvas(layout, "", estimator)
+        rows = replace(rows, y_label=rows.y_label.replace("\n", " "))
+        subject = f"{label} of each method"
+        return Pages(request, estimator, points, layout, lambda p: draw_rows(p, rows), subject)
+
+    layout = line_layout(points, request.free_keys(x), request.placement)
+    canvas = request.canvas(layout, axis_label(x), estimator, tick_each_x=True)
+    if is_word_axis(points, x):
+        canvas = replace(canvas, lines=False, bands=False)
+    else:
+        canvas = replace(canvas, log_x=bool(0 < 10 * points[x].min() <= points[x].max()))
+
+    def draw(page: pd.DataFrame) -> Figure:
+        return draw_lines(_along(page, x), canvas) if canvas.lines else draw_lines(page, canvas, x)
+
+    return Pages(request, estimator, points, layout, draw, f"{label} against {_noun(x)}")
+
+
+def _show_slopes(axes: Axes, lines: list[tuple[Look, pd.DataFrame]]) -> None:
+    """Each line's slope in a legend beside the panel, and a guide at the theorems' rate."""
+    fitted = [(look, line["slope"].iloc[0]) for look, line in lines if line["slope"].notna().any()]
+    handles = [Line2D([], [], **look.line()) for look, _ in fitted]
+    labels = [f"{slope:+.2f}".replace("-", "\N{MINUS SIGN}") for _, slope in fitted]
+    rounds = np.concatenate([floats(line, "x") for _, line in lines])
+    ends = np.array([rounds.min(), rounds.max()])
+    low, high = axes.get_ylim()
+    start = min(1.15 * low * np.sqrt(ends[1] / ends[0]), high)
+    guide = axes.plot(ends, start * np.sqrt(ends[0] / ends), color=FAINT, linewidth=0.5, zorder=1)
+    axes.legend(
+        [*handles, *guide],
+        [*labels, "\N{MINUS SIGN}1/2"],
+        title="Slope",
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        borderaxespad=0,
+        handletextpad=0.4,
+        fontsize=7,
+    )
+
+
+def _convergence(request: Request) -> Pages:
+    results = request.results
+    if (
+        request.placement.x not in (None, "horizon")
+        or "horizon" in replace(request.placement, x=None).named()
+    ):
+        raise AnalysisError("a convergence figure has the horizon on its x axis")
+    if request.statistic not in ("auto", "mean"):
+        raise AnalysisError("a convergence figure shows means, to which its slopes are fitted")
+    metric = choose_metric(results, convergence_metric(results, request.metric))
+    fits = slopes(results, metric.name, confidence=request.confidence)
+    estimator = Estimator(metric, "mean", request.confidence)
+    every = cell_points(results, estimator).drop(columns=["anchor", "outliers"])
+    keys = request.free_keys("horizon")
+    fit = fits[[*keys, "slope"]]
+    points = every.merge(fit, on=keys) if keys else every.assign(slope=fit["slope"].iloc[0])
+    points = points[points["y"] > 0]
+    if points.empty:
+        raise AnalysisError(f"no mean {metric.label} is positive, as a logarithmic scale needs")
+    layout = line_layout(points, keys, request.placement)
+    style = {"log_x": True, "log_y": True, "tick_each_x": True, "bands": False}
+    canvas = request.canvas(
+        layout, axis_label("horizon"), estimator, decorate=_show_slopes, **style
+    )
+    remark = "Slopes are least-squares fits; the thin line has the theorems' slope of -1/2."
+    if len(points) < len(every):
+        remark += f" Means that are not positive ({len(every) - len(points)}) are left out."
+    subject = f"{metric.label} against the horizon, on logarithmic scales"
+
+    def draw(page: pd.DataFrame) -> Figure:
+        return draw_lines(_along(page, "horizon"), canvas)
+
+    return Pages(request, estimator, points, layout, draw, subject, remark)
+
+
+def _cost(request: Request) -> Pages:
+    estimator_metric = choose_metric(request.results, request.metric)
+    request = request.at_largest()
+    estimator = request.estimator(estimator_metric)
+    points = cell_points(request.results, estimator)
+    points = points.assign(x=points["seconds"]).sort_values("x", kind="stable")
+    taken = ("loss", "model", *request.placement.named())
+    knobs = [key for key in method_keys(request.results) if key not in taken]
+    along = request.placement.x or max(knobs, key=lambda k: len(levels(points, k)), default=None)
+    if along == METHOD:
+        raise AnalysisError("in a cost figure, x names the swept key along which points are joined")
+    layout = line_layout(points, request.free_keys(along), request.placement, models_together=True)
+    joined = along is not None and not is_word_axis(points, along)
+    remark = "A trial's time includes its data, its hindsight twin and what it reports."
+    if along:
+        points["tag"] = [value_label(along, value) for value in points[along].tolist()]
+        points = points.sort_values(along, kind="stable") if joined else points
+        remark += f" Labels give {_noun(along)}."
+    style = {"log_x": bool(points["x"].min() > 0), "bands": False, "lines": joined}
+    canvas = request.canvas(layout, "Mean CPU time per trial (s)", estimator, **style)
+    subject = f"{estimator.metric.label} against CPU time"
+    return Pages(
+        request, estimator, points, layout, lambda p: draw_lines(p, canvas), subject, remark
+    )
+
+
+def _over_time(
+    request: Request, estimator: Estimator, resources: Sequence[int], subject: str
+) -> Pages:
+    if request.placement.x:
+        raise AnalysisError("a figure of traces has the round on its x axis")
+    cells = Cells.of(request.results)
+    table = cells.table.assign(loss=cells.column("loss"), cell=np.arange(len(cells)))
+    layout = line_layout(table, request.free_keys(), request.placement)
+    if resources:
+        table = pd.concat([table.assign(resource=each) for each in resources], ignore_index=True)
+        across = layout.panel[:1] if request.placement.panel is None else layout.panel
+        layout = replace(
+            layout, panel=("resource", *across), page=(*layout.panel[len(across) :], *layout.page)
+        )
+    canvas = request.canvas(layout, "Round t", estimator, markers=False)
+
+    def draw(page: pd.DataFrame) -> Figure:
+        trace = estimator.metric.name
+        return draw_lines(trace_points(request.results, page, estimator, trace), canvas)
+
+    return Pages(request, estimator, table, layout, draw, subject)
+
+
+def _trace_estimator(request: Request, metric: Metric) -> Estimator:
+    if request.statistic == "ratio":
+        raise AnalysisError("a figure of traces shows the mean or the median")
+    if request.statistic == "auto":  # over the first rounds, a ratio's yardstick is often near 0
+        return Estimator(metric, "median" if metric.yardstick else "mean", request.confidence)
+    return request.estimator(metric)
+
+
+def _traces(request: Request) -> Pages:
+    name = request.metric or "relative_regret"
+    if name not in _TRACES:
+        raise unknown("trace", name, _TRACES)
+    subject = f"{_TRACES[name].label} over the first t rounds"
+    return _over_time(request.at_largest(), _trace_estimator(request, _TRACES[name]), (), subject)
+
+
+def price_columns(results: Results) -> int:
+    """How many resources have prices in the traces of the first trial of some cell."""
+    first = np.unique(Cells.of(results).of_trial, return_index=True)[1]
+    prices = results.traces("prices", results.trials.iloc[first])
+    return int(np.isfinite(prices).any(axis=(0, 1)).sum())
+
+
+def _prices(request: Request) -> Pages:
+    request = request.at_largest()
+    count = price_columns(request.results)
+    if not count:
+        raise AnalysisError("these trials have no resources, or were run without report.prices")
+    for resource in request.resources:
+        if not 1 <= resource <= count:
+            raise AnalysisError(f"there is no resource {resource}; they count from 1 to {count}")
+    resources = request.resources or range(1, count + 1 if 1 < count <= _MOST_RESOURCES else 1)
+    averaged = count > 1 and not resources
+    subject = (
+        f"price over time, averaged over the {count} resources" if averaged else "prices over time"
+    )
+    estimator = _trace_estimator(request, Metric("prices", "price"))
+    return _over_time(request, estimator, list(dict.fromkeys(resources)), subject)
+
+
+KINDS = {
+    "compare": _compare,
+    "convergence": _convergence,
+    "cost": _cost,
+    "traces": _traces,
+    "prices": _prices,
+}
+
+
+def pages(kind: str, request: Request) -> Pages:
+    if kind not in KINDS:
+        raise unknown("kind of figure", kind, KINDS)
+    check_confidence(request.confidence)
+    choose_metric(request.results, "seconds")  # refuses a sweep with nothing finished
+    request.placement.check(request.results.keys)
+    return replace(KINDS[kind](request), kind=kind)
+
+
+def plot(
+    results: Results,
+    kind: str = "compare",
+    *,
+    metric: str | None = None,
+    x: str | None = None,
+    color: str | None = None,
+    panel: str | Sequence[str] | None = None,
+    statistic: str = "auto",
+    confidence: float = CONFIDENCE,
+    resources: Sequence[int] = (),
+) -> list[Plot]:
+    """Draws a figure: "compare", "convergence", "cost", "traces" or "prices".
+
+    `x`, `color` and `panel` name swept keys. Keys that find no place give a figure for each of
+    their values; otherwise the list has one entry.
+    """
+    keys = None if panel is None else (panel,) if isinstance(panel, str) else tuple(panel)
+    placement = Placement(x, color, keys)
+    request = Request(results, metric, placement, statistic, confidence, tuple(resources))
+    return list(pages(kind, request))

@@ -1,0 +1,174 @@
+"""Estimates over seeds. A matrix holds one sample a row, so that many cells go at once."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+CONFIDENCE = 0.95
+RESAMPLES = 2000
+_BLOCK = 2_000_000  # numbers in one temporary matrix
+_NORMAL = NormalDist()
+
+
+class Estimate(NamedTuple):
+    """A value for each sample, and the ends of its interval."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+
+@lru_cache
+def student_critical(freedom: int, confidence: float) -> float:
+    """The t with P(|T| < t) = confidence.
+
+    With t = sqrt(freedom) tan(a), the density of a is proportional to cos(a)^(freedom - 1).
+    """
+    angle = np.linspace(0, min(math.pi / 2, 12 / math.sqrt(freedom)), 20_001)
+    density = np.cos(angle) ** (freedom - 1)
+    mass = np.concatenate([[0], np.cumsum(density[1:] + density[:-1])])
+    return math.sqrt(freedom) * math.tan(float(np.interp(confidence * mass[-1], mass, angle)))
+
+
+def _resampled_means(samples: Floats) -> Floats:
+    """[samples, RESAMPLES]. The draws depend on the sample size alone, so results repeat."""
+    size = samples.shape[1]
+    random = np.random.Generator(np.random.PCG64(size))
+    step = max(1, _BLOCK // size)
+    means = np.empty((len(samples), RESAMPLES))
+    for start in range(0, RESAMPLES, step):
+        draws = random.integers(size, size=(min(step, RESAMPLES - start), size))
+        counts = np.array([np.bincount(draw, minlength=size) for draw in draws], dtype=np.float64)
+        means[:, start : start + len(draws)] = samples @ counts.T / size
+    return means
+
+
+def _bca_offsets(centred: Floats, confidence: float) -> Floats:
+    """[2, samples]: the ends of Efron's bias-corrected and accelerated interval, less the mean."""
+    scale = np.abs(centred).max(axis=1)
+    unit = centred / scale[:, None]
+    means = np.sort(_resampled_means(unit), axis=1)
+    below = ((means < -1e-12).mean(axis=1) + (means < 1e-12).mean(axis=1)) / 2
+    bias = np.vectorize(_NORMAL.inv_cdf)(below.clip(1 / RESAMPLES, 1 - 1 / RESAMPLES))
+    acceleration = (unit**3).sum(axis=1) / (6 * (unit**2).sum(axis=1) ** 1.5)
+    shifted = bias + _NORMAL.inv_cdf((1 + confidence) / 2) * np.array([[-1.0], [1.0]])
+    level = np.vectorize(_NORMAL.cdf)(bias + shifted / (1 - acceleration * shifted))
+    ranks = np.rint(level * (RESAMPLES - 1)).astype(int)
+    offsets: Floats = means[np.arange(len(means)), ranks] * scale
+    return offsets
+
+
+def mean_interval(samples: Floats, confidence: float = CONFIDENCE) -> Estimate:
+    """Each row's mean, with its BCa bootstrap interval widened to contain Student's.
+
+    BCa follows skew but covers too seldom with tens of seeds (93% for 95% on 40 normal values, 83%
+    on 5); Student's interval mends that. One value has no interval: NaN.
+    """
+    size = samples.shape[1]
+    mean = samples.mean(axis=1)
+    if size < 2:
+        return Estimate(mean, np.full_like(mean, np.nan), np.full_like(mean, np.nan))
+    centred = np.sort(samples, axis=1) - mean[:, None]
+    half = student_critical(size - 1, confidence) * centred.std(axis=1, ddof=1) / math.sqrt(size)
+    down, up = -half, half.copy()
+    # A resample's mean lies within the data, so BCa cannot pass an interval that holds them all.
+    rows = np.flatnonzero((half > 0) & (np.abs(centred).max(axis=1) > half))
+    step = _BLOCK // RESAMPLES
+    for start in range(0, len(rows), step):
+        block = rows[start : start + step]
+        offsets = _bca_offsets(centred[block], confidence)
+        down[block] = np.minimum(down[block], offsets[0])
+        up[block] = np.maximum(up[block], offsets[1])
+    return Estimate(mean, mean + down, mean + up)
+
+
+def quartiles(samples: Floats) -> Estimate:
+    """Each row's median, between its first and third quartiles."""
+    low, median, high = np.quantile(samples, [0.25, 0.5, 0.75], axis=1)
+    return Estimate(median, low, high)
+
+
+def interquartile_mean(samples: Floats) -> Floats:
+    """Each row's mean without its lowest and highest quarter, rounded down."""
+    size = samples.shape[1]
+    middle: Floats = np.sort(samples, axis=1)[:, size // 4 : size - size // 4].mean(axis=1)
+    return middle
+
+
+class Samples:
+    """The finite values of each of `count` groups. A group with none has NaN for every estimate."""
+
+    def __init__(self, values: Floats, groups: Integers, count: int) -> None:
+        finite = np.isfinite(values)
+        self._values = values[finite][np.argsort(groups[finite], kind="stable")]
+        self.sizes: Integers = np.bincount(groups[finite], minlength=count)
+
+    def _by_size(self) -> Iterator[tuple[Integers, Floats]]:
+        starts = np.cumsum(self.sizes) - self.sizes
+        for size in np.unique(self.sizes[self.sizes > 0]):
+            groups = np.flatnonzero(self.sizes == size)
+            yield groups, self._values[starts[groups, None] + np.arange(size)]
+
+    def _blank(self) -> Floats:
+        return np.full((3, len(self.sizes)), np.nan)
+
+    def mean(self) -> Floats:
+        """The mean alone, which takes no resampling."""
+        result: Floats = self._blank()[0]
+        for groups, samples in self._by_size():
+            result[groups] = samples.mean(axis=1)
+        return result
+
+    def mean_interval(self, confidence: float = CONFIDENCE) -> Estimate:
+        result = self._blank()
+        for groups, samples in self._by_size():
+            result[:, groups] = mean_interval(samples, confidence)
+        return Estimate(*result)
+
+    def quartiles(self) -> Estimate:
+        result = self._blank()
+        for groups, samples in self._by_size():
+            result[:, groups] = quartiles(samples)
+        return Estimate(*result)
+
+    def interquartile_mean(self) -> Floats:
+        result: Floats = self._blank()[0]
+        for groups, samples in self._by_size():
+            result[groups] = interquartile_mean(samples)
+        return result
+
+
+def ratio_terms(top: Floats, bottom: Floats, groups: Integers, count: int) -> Floats:
+    """Values with the mean and the standard error of each group's R = mean(top) / |mean(bottom)|.
+
+    They are the delta method's terms, R + (top - R bottom sign(mean(bottom))) / |mean(bottom)|.
+    """
+    known = np.isfinite(top) & np.isfinite(bottom)
+    top, bottom = np.where(known, top, np.nan), np.where(known, bottom, np.nan)
+    scale = Samples(bottom, groups, count).mean()[groups]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = Samples(top, groups, count).mean()[groups] / np.abs(scale)
+        terms: Floats = ratio + (top - ratio * bottom * np.sign(scale)) / np.abs(scale)
+    return terms
+
+
+def slope_terms(x: Floats, samples: Floats) -> Floats:
+    """Values, one a seed, whose mean is the least-squares slope of log mean against log x.
+
+    samples is [x, seed], with positive row means. The spread is the delta method's, so it allows
+    for a seed's results at different x being correlated.
+    """
+    centred = np.log(x) - np.log(x).mean()
+    weights = centred / (centred @ centred)
+    means = samples.mean(axis=1)
+    terms: Floats = weights @ np.log(means) + weights @ (samples / means[:, None] - 1)
+    return terms

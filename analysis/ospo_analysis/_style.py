@@ -1,0 +1,106 @@
+"""How figures look. A method's colour and marker depend on its name alone."""
+
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from ._keys import Cell, applies, is_numeric, levels
+
+WIDTH = 6.7  # inches: a journal's full text width, 170 mm
+INK, FAINT = "#222222", "#777777"
+
+RC: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "figure.labelsize": 8,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.6,
+    "legend.handlelength": 2.4,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "lines.markeredgewidth": 0.8,
+    "text.parse_math": False,  # a $ in a user's name is a dollar
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.hashsalt": "ospo",
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    color: str
+    marker: str
+    linestyle: Any = "-"
+    fillstyle: str = "full"
+
+    def line(self) -> dict[str, Any]:
+        """As keyword arguments of a line."""
+        return {**vars(self), "markersize": {"D": 3.3, "s": 3.6, "*": 6}.get(self.marker, 4.2)}
+
+
+# Okabe and Ito's colour-blind-safe palette, then some of Paul Tol's muted one. Markers and dashes
+# carry the same information, for print in grey.
+_LOSSES = {
+    "spo_plus": Look("#D55E00", "o"),
+    "ls_cost": Look("#0072B2", "s"),
+    "ls_pred": Look("#56B4E9", "D"),
+    "tuned": Look("#009E73", "*"),
+    "saa": Look("#888888", "X", (0, (5, 1.5, 1, 1.5))),
+    "true_model": Look("#000000", "+", (0, (4, 2))),
+    "hindsight": Look("#000000", "x", (0, (1, 1.5))),
+}
+_FURTHER = [
+    Look("#E69F00", "p"),
+    Look("#CC79A7", "P"),
+    Look("#332288", "h"),
+    Look("#882255", "<"),
+    Look("#999933", ">"),
+]
+_OTHER_KEYS = [*_FURTHER, Look("#44AA99", "d"), Look("#88CCEE", "8"), Look("#117733", "H")]
+_MODELS = {
+    "linear": ("none", (0, (3, 1.5))),
+    "mlp": ("full", "-"),
+    "forest": ("left", (0, (1, 1))),
+}
+
+
+def loss_look(loss: str) -> Look:
+    return _LOSSES.get(loss) or _FURTHER[zlib.crc32(loss.encode()) % len(_FURTHER)]
+
+
+def look_of(series: Cell, color: str, planned: pd.DataFrame) -> Look:
+    """A series' look, from its value of the key `color`, and its model where that is another key.
+
+    A value's place is taken among all planned trials, so that a selection keeps its colours.
+    """
+    value = series[color]
+    if color == "loss":
+        look = loss_look(value)
+    elif not applies(color, value):
+        look = Look(FAINT, "X")
+    else:
+        values = list(_MODELS) if color == "model" and value in _MODELS else levels(planned, color)
+        place = values.index(value)
+        look = _OTHER_KEYS[place % len(_OTHER_KEYS)]
+        if is_numeric(planned, color) or len(values) > len(_OTHER_KEYS):
+            shade = colormaps["viridis"](0.85 * place / max(len(values) - 1, 1))
+            look = replace(look, color=to_hex(shade))
+    if color != "model" and series.get("model") in _MODELS:
+        fillstyle, linestyle = _MODELS[series["model"]]
+        look = replace(look, fillstyle=fillstyle, linestyle=linestyle)
+    return look

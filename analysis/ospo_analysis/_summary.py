@@ -1,0 +1,120 @@
+"""Tables of estimates, as DataFrames."""
+
+import numpy as np
+import pandas as pd
+
+from ._errors import AnalysisError
+from ._keys import Cell, describe, floats, group_rows, is_setting, records
+from ._metrics import (
+    bounded_mean,
+    choose_metric,
+    find_outliers,
+    method_keys,
+    pooled_terms,
+    worse_sign,
+)
+from ._pairs import NO_BASELINE, Cells, best_baselines, chosen_baselines, compare
+from ._results import Results
+from ._stats import CONFIDENCE, Floats, Integers, Samples, slope_terms
+
+BEST = "best"
+
+
+def check_confidence(confidence: float) -> None:
+    if not 0.5 <= confidence <= 0.999:
+        raise AnalysisError(f"confidence must be from 0.5 to 0.999, not {confidence:g}")
+
+
+def _baselines(cells: Cells, baseline: str | Cell, badness: Floats) -> tuple[Integers, list[str]]:
+    """Each cell's baseline, and the keys that name it."""
+    if baseline == BEST:
+        return best_baselines(cells, badness), method_keys(cells.results)
+    choice = {"loss": baseline} if isinstance(baseline, str) else baseline
+    keys = [key for key in cells.results.keys if key in choice or not is_setting(key)]
+    return chosen_baselines(cells, choice, badness), keys
+
+
+def summary(
+    results: Results,
+    metric: str | None = None,
+    *,
+    baseline: str | Cell | None = BEST,
+    confidence: float = CONFIDENCE,
+) -> pd.DataFrame:
+    """A row for each cell of the sweep: its keys, then estimates over its seeds.
+
+    `baseline` is "best" (each setting's best implementable method), the name of a loss, a mapping
+    from keys to values, or None. `attrs["metric"]` of the result names the metric.
+    """
+    check_confidence(confidence)
+    chosen = choose_metric(results, metric)
+    cells = Cells.of(results)
+    values = floats(results.trials, chosen.name)
+    samples = cells.samples(values)
+
+    table = cells.table.copy()
+    table["seeds"] = samples.sizes
+    table["mean"], table["low"], table["high"] = bounded_mean(samples, chosen, confidence)
+    table["median"] = samples.quartiles().value
+    table["iqm"] = samples.interquartile_mean()
+    if chosen.yardstick:
+        grouping = (results.trials, chosen, cells.of_trial, len(cells))
+        table["ratio_of_means"] = cells.samples(pooled_terms(*grouping)).mean()
+        table["outliers"] = np.bincount(
+            cells.of_trial[find_outliers(*grouping)], minlength=len(cells)
+        )
+    if baseline is not None and (baseline != BEST or method_keys(results)):
+        sign = worse_sign(results, chosen)
+        baselines, keys = _baselines(cells, baseline, sign * floats(table, "mean"))
+        comparison = compare(cells, values, baselines, confidence)
+        named = np.unique(baselines[baselines != NO_BASELINE])
+        names = map(describe, records(cells.table.iloc[named], keys))
+        name_of = dict(zip(named.tolist(), names, strict=True))
+        table["baseline"] = [name_of.get(cell, "") for cell in baselines.tolist()]
+        table["pairs"] = comparison.pairs
+        for suffix, column in zip(("", "_low", "_high"), comparison.difference, strict=True):
+            table[f"difference{suffix}"] = column
+        table["won"] = comparison.below if sign > 0 else comparison.above
+    table.attrs["metric"] = chosen.name
+    return table
+
+
+def _fit(trials: pd.DataFrame, metric: str) -> tuple[Floats, Floats]:
+    """The horizons with a positive mean, and each seed's term of the slope over them."""
+    grid = trials.pivot(index="horizon", columns="seed", values=metric)
+    grid = grid.replace([np.inf, -np.inf], np.nan).dropna(axis="columns")
+    grid = grid[grid.mean(axis="columns") > 0]
+    horizons = np.asarray(grid.index, dtype=np.float64)
+    if len(grid) < 2:
+        return horizons, np.empty(0)
+    return horizons, slope_terms(horizons, np.asarray(grid, dtype=np.float64))
+
+
+def slopes(
+    results: Results, metric: str | None = None, *, confidence: float = CONFIDENCE
+) -> pd.DataFrame:
+    """The exponent a of mean = c T^a, for each cell but for the horizon, with its interval.
+
+    The fit takes the seeds that finished at every horizon, and the horizons whose mean is positive.
+    """
+    check_confidence(confidence)
+    chosen = choose_metric(results, convergence_metric(results, metric))
+    if "horizon" not in results.keys:
+        raise AnalysisError("a slope needs at least two horizons")
+    groups, table = group_rows(results.trials, [key for key in results.keys if key != "horizon"])
+    fits = [_fit(trials, chosen.name) for _, trials in results.trials.groupby(groups)]
+    sizes = [len(terms) for _, terms in fits]
+    owners = np.repeat(np.arange(len(fits)), sizes)
+    samples = Samples(np.concatenate([terms for _, terms in fits]), owners, len(fits))
+    table["seeds"] = sizes
+    table["horizons"] = [len(horizons) for horizons, _ in fits]
+    table["slope"], table["low"], table["high"] = samples.mean_interval(confidence)
+    table.attrs["metric"] = chosen.name
+    return table
+
+
+def convergence_metric(results: Results, metric: str | None) -> str | None:
+    """Rates are stated against the optimum, so the offline gap is preferred."""
+    if metric is None and "offline_gap" in results.trials:
+        return "offline_gap" if results.trials["offline_gap"].notna().all() else None
+    return metric
