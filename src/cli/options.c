@@ -85,8 +85,9 @@ static Status run(const Arguments *arguments, Arena *arena, Error *error) {
 const Command options_command = {
     .name = "options",
     .summary = "list every config key with its default and meaning",
-    .description = "KEY narrows the list to one key, such as training.rate, or one section, such as "
-                   "training.\n",
+    .description =
+        "KEY narrows the list to one key, such as training.rate, or one section, such as "
+        "training.\n",
     .operand = "[KEY]",
     .run = run,
 };
