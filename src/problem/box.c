@@ -77,7 +77,7 @@ static Status add_faces(Box *box, size_t faces, Arena *arena, Error *error) {
 
 Status ospo_box_create(const Context *context, const ResourceSettings *settings, size_t resources,
                        ResourceSet **set, Error *error) {
-    static const ResourceSetOps ops = {contains, project, project_dual, support};
+    static const ResourceSetOps ops = {contains, project, project_dual, support, NULL};
     Box *box = NEW(context->arena, Box, 1);
     double *lower = NEW(context->arena, double, resources);
     double *upper = NEW(context->arena, double, resources);

@@ -7,10 +7,14 @@
 static const RegionKind regions[] = {
     {"knapsack", ospo_knapsack_create, NULL},
     {"grid_path", ospo_grid_create, NULL},
+    {"dag", ospo_dag_create, ospo_dag_read},
+    {"lp", ospo_lp_create, ospo_lp_read},
 };
 
 /* The box comes last: with no bounds it is all of space. */
 static SetMaker *const sets[] = {
+    ospo_ball_create,
+    ospo_polyhedron_create,
     ospo_box_create,
 };
 
@@ -21,6 +25,7 @@ static const struct {
     {"none", ospo_no_utility_create},
     {"leftover", ospo_leftover_create},
     {"balance", ospo_balance_create},
+    {"piecewise_linear", ospo_piecewise_create},
 };
 
 const char *ospo_region_name(size_t at) {

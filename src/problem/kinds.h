@@ -23,9 +23,12 @@ typedef struct {
     RegionReader *read; /* NULL for a kind with no file */
 } RegionKind;
 
-RegionMaker ospo_knapsack_create, ospo_grid_create, ospo_callback_create;
-SetMaker ospo_box_create;
-UtilityMaker ospo_no_utility_create, ospo_leftover_create, ospo_balance_create;
+RegionMaker ospo_knapsack_create, ospo_grid_create, ospo_dag_create, ospo_lp_create,
+    ospo_callback_create;
+RegionReader ospo_dag_read, ospo_lp_read;
+SetMaker ospo_ball_create, ospo_polyhedron_create, ospo_box_create;
+UtilityMaker ospo_no_utility_create, ospo_leftover_create, ospo_balance_create,
+    ospo_piecewise_create;
 
 /* The choices of problem.kind and utility.kind; NULL past the end. */
 const char *ospo_region_name(size_t at);

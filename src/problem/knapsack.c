@@ -3,6 +3,7 @@
 
 #include "kernels/kernels.h"
 #include "problem/kinds.h"
+#include "problem/vector.h"
 
 enum { NETWORK_MOST = 8 };
 
@@ -15,7 +16,10 @@ typedef struct {
 /* Passes each cost down a sorted list of `depth` places, with no branch. For a constant depth the
  * list stays in registers. */
 static inline double by_network(const double *cost, size_t items, size_t depth, size_t accept) {
-    double top[NETWORK_MOST] = {0};
+    double top[NETWORK_MOST];
+    for (size_t place = 0; place < depth; place++)
+        top[place] = DBL_TRUE_MIN;
+#pragma GCC unroll 2
     for (size_t j = 0; j < items; j++) {
         double passed = cost[j];
         for (size_t place = 0; place < depth; place++) {
@@ -30,7 +34,7 @@ static inline double by_network(const double *cost, size_t items, size_t depth, 
 /* Keeps the largest costs in a heap with the least on top. */
 static double by_heap(const double *cost, size_t items, size_t accept, double *heap) {
     for (size_t at = 0; at < accept; at++)
-        heap[at] = 0;
+        heap[at] = DBL_TRUE_MIN;
     for (size_t j = 0; j < items; j++) {
         if (cost[j] <= heap[0])
             continue;
@@ -46,7 +50,7 @@ static double by_heap(const double *cost, size_t items, size_t accept, double *h
     return heap[0];
 }
 
-/* The accept-th largest cost, or 0 if that is larger. */
+/* The accept-th largest cost, or the least positive number if that is larger. */
 static double threshold(const Knapsack *knapsack, const double *cost) {
     size_t items = knapsack->region.items;
     size_t accept = knapsack->accept;
@@ -57,18 +61,29 @@ static double threshold(const Knapsack *knapsack, const double *cost) {
     return by_heap(cost, items, accept, knapsack->heap);
 }
 
+/* decision = cost >= least. Returns the number of ones. */
+static size_t mark(const double *cost, size_t items, double least, double *decision) {
+    typedef int64_t Mask __attribute__((vector_size(sizeof(Pair))));
+    Mask count = {0, 0};
+    for (size_t j = 0; j + 1 < items; j += 2) {
+        Mask take = (Mask)(ospo_pair(cost + j) >= (Pair){least, least});
+        count -= take;
+        take &= (Mask)(Pair){1, 1};
+        memcpy(decision + j, &take, sizeof take);
+    }
+    if (items % 2) {
+        count[0] += cost[items - 1] >= least;
+        decision[items - 1] = cost[items - 1] >= least;
+    }
+    return (size_t)(count[0] + count[1]);
+}
+
 static Status solve(Region *region, const double *cost, double *decision, double *extra,
                     Error *error) {
     (void)error;
     const Knapsack *knapsack = (Knapsack *)region;
     double least = threshold(knapsack, cost);
-    least = least > DBL_TRUE_MIN ? least : DBL_TRUE_MIN;
-    size_t taken = 0;
-    for (size_t j = 0; j < region->items; j++) {
-        int take = cost[j] >= least;
-        decision[j] = take;
-        taken += (size_t)take;
-    }
+    size_t taken = mark(cost, region->items, least, decision);
     for (size_t j = region->items - 1; taken > knapsack->accept; j--) {
         if (cost[j] == least) {
             decision[j] = 0;

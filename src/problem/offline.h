@@ -11,7 +11,9 @@ typedef struct {
 } Rounds;
 
 /* An upper bound on max (1/T) sum r'w + u(v) over plans whose average consumption v is in the
- * set, within a certified gap of that maximum. NaN where no plan reaches the set. */
+ * set, within a certified gap of that maximum. NaN where no plan reaches the set. In hard mode a
+ * plan may leave rounds void, as a policy does. There is at least one round. Scratch memory is
+ * freed before the return. */
 Status ospo_offline_bound(const Context *context, const Problem *problem, const Rounds *rounds,
                           double *bound, Error *error);
 

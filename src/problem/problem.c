@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "problem/kinds.h"
-#include "problem/vector.h"
 
 Status ospo_problem_read(const ProblemSettings *settings, Arena *arena, Blob *file, Error *error) {
     const RegionKind *kind = NULL;
@@ -58,42 +57,4 @@ Status ospo_problem_create(const Context *context, const ProblemSettings *settin
                       "hard mode needs 0 in the resource set, since a trial starts with nothing "
                       "consumed: set resources.mode to soft");
     return STATUS_OK;
-}
-
-void ospo_problem_cost(const Problem *problem, const double *outcome, const double *price,
-                       double *cost) {
-    size_t items = problem->items;
-    if (problem->identity) {
-        for (size_t j = 0; j < items; j++)
-            cost[j] = outcome[j] - price[j];
-        return;
-    }
-    /* Two items at a time, which stay in one vector register through all the resources. */
-    size_t resources = problem->resources;
-    for (size_t j = 0; j + 1 < items; j += 2) {
-        const double *entry = outcome + j;
-        Pair pair = ospo_pair(entry);
-        for (size_t k = 0; k < resources; k++) {
-            entry += items;
-            pair -= price[k] * ospo_pair(entry);
-        }
-        memcpy(cost + j, &pair, sizeof pair);
-    }
-    if (items % 2) {
-        double last = outcome[items - 1];
-        for (size_t k = 0; k < resources; k++)
-            last -= price[k] * outcome[(2 + k) * items - 1];
-        cost[items - 1] = last;
-    }
-}
-
-double ospo_problem_apply(const Problem *problem, const double *outcome, const double *decision,
-                          double *consumption) {
-    size_t items = problem->items;
-    if (problem->identity)
-        memcpy(consumption, decision, items * sizeof *decision);
-    else
-        for (size_t k = 0; k < problem->resources; k++)
-            consumption[k] = ospo_dot(outcome + (1 + k) * items, decision, items);
-    return ospo_dot(outcome, decision, items);
 }

@@ -20,6 +20,8 @@ typedef struct {
      * {v <= b} gives b; a set with faces on both sides gives the one nearest to `near`. */
     Status (*support)(ResourceSet *set, const double *theta, const double *near, double *point,
                       Error *error);
+    /* For a curved set alone, which is {v: the sum over k of share(k, v_k) <= 1}. Convex in v. */
+    double (*share)(const ResourceSet *set, size_t k, double v);
 } ResourceSetOps;
 
 /* The first member of each set's own struct. */
@@ -30,8 +32,7 @@ struct ResourceSet {
     double size;        /* a positive, finite length typical of the set, for where margin is not */
     const double *rays; /* [ray_count][resources]: unit vectors that generate the barrier cone */
     size_t ray_count;   /* 0 where the set is all of space */
-    /* [ray_count], where the set is {v: rays v <= offsets}. NULL for a curved set, which must be
-     * bounded. */
+    /* [ray_count], where the set is {v: rays v <= offsets}; NULL for a curved set. */
     const double *offsets;
     double *scratch; /* [resources], for ospo_resource_set_distance */
 };

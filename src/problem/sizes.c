@@ -63,7 +63,7 @@ Status ospo_count_resources(const ProblemSettings *settings, const ProblemInputs
         per_resource("resources.upper", given->upper.columns),
         per_resource("resources.lower", given->lower.columns),
         per_resource("resources.center", given->center.columns),
-        per_resource("resources.radius", given->radius.word ? 0 : given->radius.number > 0),
+        per_resource("resources.radius", given->radius.word ? 0 : 1),
         per_resource("utility.prices", settings->utility.prices.columns),
         per_resource("utility.breakpoints", settings->utility.breakpoints.rows),
         per_resource("utility.slopes", settings->utility.slopes.rows),

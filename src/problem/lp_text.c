@@ -1,0 +1,203 @@
+#include "problem/lp_text.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "problem/region_file.h"
+
+#define BLANKS " \t"
+
+static bool starts_with(const char *text, const char *word) {
+    return strncasecmp(text, word, strlen(word)) == 0;
+}
+
+static bool starts_with_word(const char *text, const char *word) {
+    return starts_with(text, word) && strchr(BLANKS "\n", text[strlen(word)]);
+}
+
+static const char *format_by_name(const char *path) {
+    static const char *const formats[][2] = {
+        {".lp", "cplex"}, {".mps", "mps"}, {".mod", "mathprog"}, {".gmpl", "mathprog"}};
+    size_t size = strlen(path);
+    if (size > 3 && strcasecmp(path + size - 3, ".gz") == 0)
+        size -= 3;
+    for (size_t at = 0; at < sizeof formats / sizeof *formats; at++) {
+        size_t ending = strlen(formats[at][0]);
+        if (size >= ending && starts_with(path + size - ending, formats[at][0]))
+            return formats[at][1];
+    }
+    return NULL;
+}
+
+static const char *format_by_text(const char *text) {
+    text += strspn(text, BLANKS "\n");
+    if (*text == '*' || starts_with_word(text, "NAME") || starts_with_word(text, "OBJSENSE") ||
+        starts_with_word(text, "ROWS"))
+        return "mps";
+    if (*text == '\\' || starts_with(text, "max") || starts_with(text, "min"))
+        return "cplex";
+    return "mathprog";
+}
+
+static int direction_of(const char *text) {
+    text += strspn(text, BLANKS);
+    return starts_with(text, "MAX") - starts_with(text, "MIN");
+}
+
+/* GLPK knows neither blank lines nor the OBJSENSE section of other solvers, so both become
+ * comments; line numbers stay. PuLP states the direction in a comment. */
+static void tidy_mps(const char *line, Text *out, int *direction) {
+    for (bool in_sense = false; *line;) {
+        size_t size = strcspn(line, "\n");
+        size_t indent = strspn(line, BLANKS);
+        bool hide = indent == size;
+        if (starts_with(line, "*SENSE:")) {
+            *direction = direction_of(line + strlen("*SENSE:"));
+        } else if (starts_with_word(line, "OBJSENSE")) {
+            *direction = direction_of(line + strlen("OBJSENSE"));
+            in_sense = *direction == 0;
+            hide = true;
+        } else if (in_sense && !hide && *line != '*') {
+            *direction = direction_of(line);
+            in_sense = false;
+            hide = *direction != 0;
+        }
+        while (size > 0 && strchr(BLANKS, line[size - 1]))
+            size--;
+        ospo_text_add_bytes(out, hide ? "*" : line, hide ? 1 : size);
+        ospo_text_add(out, "\n");
+        line += strcspn(line, "\n");
+        line += *line == '\n';
+    }
+}
+
+static void remove_copy(void *path) {
+    unlink(path);
+}
+
+static Status write_copy(const char *text, Arena *arena, LpCopy *file, Error *error) {
+    const char *folder = getenv("TMPDIR");
+    folder = folder && access(folder, W_OK) == 0 ? folder : "/tmp";
+    Text name = {.arena = arena};
+    ospo_text_format(&name, "%s/ospo-XXXXXX", folder);
+    TRY(ospo_arena_check(arena, error));
+    int descriptor = mkstemp(name.bytes);
+    int code = descriptor < 0 ? errno : 0;
+    if (descriptor >= 0) {
+        ospo_arena_defer(arena, remove_copy, name.bytes);
+        code = dprintf(descriptor, "%s", text) < 0 ? errno : 0;
+        close(descriptor);
+    }
+    if (code != 0)
+        return FAIL(error, STATUS_FAILED, "cannot copy %s into %s (set TMPDIR): %s", file->path,
+                    folder, strerror(code));
+    file->copy = name.bytes;
+    return ospo_arena_check(arena, error);
+}
+
+Status ospo_lp_text_prepare(const ProblemSettings *settings, Arena *arena, LpText *text,
+                            Error *error) {
+    *text = (LpText){settings->format, {settings->file, NULL}, {settings->data_file, NULL}, 0};
+    TextFile file;
+    TRY(ospo_region_text(settings->file, arena, &file, error));
+    if (strcmp(text->format, "auto") == 0) {
+        const char *named = format_by_name(settings->file);
+        text->format = named ? named : format_by_text(file.text);
+    }
+    const char *clean = file.text;
+    if (strstr(text->format, "mps")) {
+        Text tidy = {.arena = arena};
+        tidy_mps(file.text, &tidy, &text->direction);
+        clean = ospo_text_string(&tidy);
+    }
+    TRY(write_copy(clean, arena, &text->model, error));
+    if (!settings->data_file)
+        return STATUS_OK;
+    if (strcmp(text->format, "mathprog") != 0)
+        return REFUSE(error, "problem.data_file",
+                      "problem.data_file is for MathProg models, and %s is not one",
+                      settings->file);
+    TRY(ospo_region_text(settings->data_file, arena, &file, error));
+    return write_copy(file.text, arena, &text->data, error);
+}
+
+typedef struct {
+    const char *path;
+    long line;
+    const char *cause; /* ends with its line */
+} Complaint;
+
+/* Finds the last "COPY:LINE: cause" that is no warning, and that comes after the given one. */
+static void find_complaint(const LpCopy *file, const char *printed, Complaint *found) {
+    for (const char *at = printed; file->copy && (at = strstr(at, file->copy)); at++) {
+        const char *number = at + strlen(file->copy);
+        char *end = NULL;
+        long line = *number == ':' ? strtol(number + 1, &end, 10) : 0;
+        if (end && starts_with(end, ": ") && !starts_with(end, ": warning") &&
+            (!found->cause || end > found->cause))
+            *found = (Complaint){file->path, line, end + 2};
+    }
+}
+
+/* Returns the line that GLPK blames. */
+static long complain(const LpText *text, const char *printed, const char *language, Error *error) {
+    Complaint found = {0};
+    find_complaint(&text->model, printed, &found);
+    find_complaint(&text->data, printed, &found);
+    if (found.cause)
+        ospo_error_set(error, STATUS_BAD_INPUT, NULL, "%s:%ld: %.*s (read as %s)", found.path,
+                       found.line, (int)strcspn(found.cause, "\n"), found.cause, language);
+    else
+        ospo_error_set(error, STATUS_BAD_INPUT, NULL, "%s: cannot be read as %s", text->model.path,
+                       language);
+    return found.line;
+}
+
+/* Fixed MPS goes first, as a free file breaks its columns at once, where a fixed one with blank
+ * fields might pass for free. If both fail, the reader that got further is believed. */
+static Status parse_mps(const LpText *text, const char *printed, glp_prob *lp, Error *error) {
+    long reached = -1;
+    if (strcmp(text->format, "free_mps") != 0) {
+        if (glp_read_mps(lp, GLP_MPS_DECK, NULL, text->model.copy) == 0)
+            return STATUS_OK;
+        reached = complain(text, printed, "fixed MPS", error);
+    }
+    if (strcmp(text->format, "fixed_mps") != 0) {
+        if (glp_read_mps(lp, GLP_MPS_FILE, NULL, text->model.copy) == 0)
+            return STATUS_OK;
+        Error other;
+        if (complain(text, printed, "free MPS", &other) >= reached)
+            *error = other;
+    }
+    return STATUS_BAD_INPUT;
+}
+
+static bool parse_mathprog(const LpText *text, glp_prob *lp) {
+    glp_tran *translator = glp_mpl_alloc_wksp();
+    if (glp_mpl_read_model(translator, text->model.copy, text->data.copy != NULL) != 0 ||
+        (text->data.copy && glp_mpl_read_data(translator, text->data.copy) != 0) ||
+        glp_mpl_generate(translator, NULL) != 0) {
+        glp_mpl_free_wksp(translator); /* which closes its files */
+        return false;
+    }
+    glp_mpl_build_prob(translator, lp);
+    glp_mpl_free_wksp(translator);
+    return true;
+}
+
+Status ospo_lp_text_parse(LpText *text, const char *printed, glp_prob *lp, Error *error) {
+    if (strstr(text->format, "mps"))
+        return parse_mps(text, printed, lp, error);
+    bool cplex = strcmp(text->format, "cplex") == 0;
+    if (cplex ? glp_read_lp(lp, NULL, text->model.copy) != 0 : !parse_mathprog(text, lp)) {
+        complain(text, printed, cplex ? "CPLEX LP" : "MathProg", error);
+        return STATUS_BAD_INPUT;
+    }
+    text->direction = glp_get_obj_dir(lp) == GLP_MAX ? 1 : -1;
+    return STATUS_OK;
+}
