@@ -44,6 +44,9 @@ struct Command {
     Status (*run)(const Arguments *arguments, Arena *arena, Error *error);
 };
 
+extern const Command trial_command;
+extern const Command generate_command;
+
 /* The value of a flag, "" for a switch that was given, or NULL where it is absent. */
 const char *cli_flag(const Arguments *arguments, const char *name);
 

@@ -7,6 +7,8 @@
 #include "cluster/process.h"
 
 static const Command *const commands[] = {
+    &trial_command,
+    &generate_command,
     NULL,
 };
 

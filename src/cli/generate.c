@@ -1,0 +1,166 @@
+/* ospo generate: a synthetic trial's arrivals as a CSV log, with the config that replays it. */
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "cli/one_trial.h"
+#include "cli/replay_config.h"
+#include "kernels/kernels.h"
+
+typedef struct {
+    OneTrial one;
+    Context context;
+    Problem problem;
+    Source *source;
+} Generator;
+
+static bool all_finite(const double *values, size_t count) {
+    for (size_t at = 0; at < count; at++)
+        if (!isfinite(values[at]))
+            return false;
+    return true;
+}
+
+static void write_header(const Generator *generator, FILE *out) {
+    const Problem *problem = &generator->problem;
+    fputs("step", out);
+    put_names(out, FEATURE_PREFIX, NULL, generator->source->shape.features);
+    put_names(out, REWARD_PREFIX, problem->region->names, problem->items);
+    for (size_t block = 1; block < problem->blocks; block++) {
+        char prefix[32];
+        snprintf(prefix, sizeof prefix, RESOURCE_PREFIX, block);
+        put_names(out, prefix, problem->region->names, problem->items);
+    }
+    fputc('\n', out);
+}
+
+/* The holdout rounds follow the horizon, which is where a replay looks for them. */
+static Status write_log(const Generator *generator, FILE *out, Error *error) {
+    Source *source = generator->source;
+    size_t horizon = source->shape.horizon;
+    size_t rounds = horizon + (size_t)generator->one.settings.report.holdout;
+    size_t outcomes = generator->problem.blocks * generator->problem.items;
+    write_header(generator, out);
+    for (size_t at = 0; at < rounds && !ferror(out); at++) {
+        Arrival arrival =
+            source->arrival(source, at < horizon ? at : source->holdout_start + at - horizon);
+        if (!all_finite(arrival.outcome, outcomes))
+            return FAIL(error, STATUS_FAILED, "round %zu overflows; lower the degree", at + 1);
+        fprintf(out, "%zu", at + 1);
+        put_numbers(out, arrival.features, source->shape.features);
+        put_numbers(out, arrival.outcome, outcomes);
+        fputc('\n', out);
+    }
+    return STATUS_OK;
+}
+
+static Status describe_replay(const Generator *generator, const char *file, Text *yaml,
+                              Error *error) {
+    TrialSettings settings = generator->one.settings;
+    if (strcmp(settings.policy.loss, "true_model") == 0) {
+        cli_warn("a log cannot be replayed with true_model, so its config has hindsight");
+        settings.policy.loss = "hindsight";
+    }
+    return replay_config(&settings, file, generator->source->shape.horizon,
+                         generator->problem.blocks - 1, yaml, error);
+}
+
+static Status to_stdout(const Generator *generator, Arena *arena, Error *error) {
+    Text yaml = {.arena = arena};
+    TRY(describe_replay(generator, "log.csv", &yaml, error));
+    TRY(write_log(generator, stdout, error));
+    fflush(stdout);
+    fprintf(stderr, "# Saved as log.csv, the log replays to the same result with this config:\n%s",
+            ospo_text_string(&yaml));
+    return STATUS_OK;
+}
+
+static Status create_file(const char *path, FILE **file, Error *error) {
+    *file = fopen(path, "wxe");
+    if (*file)
+        return STATUS_OK;
+    if (errno == EEXIST)
+        return FAIL(error, STATUS_BAD_INPUT, "%s exists; remove it, or choose another name", path);
+    return FAIL(error, STATUS_BAD_INPUT, "cannot create %s: %s", path, strerror(errno));
+}
+
+/* Returns the first failure: the earlier status, or else that of writing the file. */
+static Status close_file(const char *path, FILE *file, Status status, Error *error) {
+    bool failed = file && ferror(file);
+    if (((file && fclose(file) != 0) || failed) && status == STATUS_OK)
+        return FAIL(error, STATUS_FAILED, "cannot write %s: %s", path, strerror(errno));
+    return status;
+}
+
+/* The config stays empty until the log is whole, so an interrupted log is never replayed. */
+static Status write_files(const Generator *generator, const char *log_path, const char *config_path,
+                          const char *yaml, Error *error) {
+    FILE *log = NULL;
+    FILE *config = NULL;
+    TRY(create_file(log_path, &log, error));
+    Status status = create_file(config_path, &config, error);
+    bool made_config = status == STATUS_OK;
+    if (made_config)
+        status = write_log(generator, log, error);
+    status = close_file(log_path, log, status, error);
+    if (status == STATUS_OK)
+        fputs(yaml, config);
+    status = close_file(config_path, config, status, error);
+    if (status != STATUS_OK)
+        remove(log_path);
+    if (status != STATUS_OK && made_config)
+        remove(config_path);
+    return status;
+}
+
+static Status to_files(const Generator *generator, const char *path, Arena *arena, Error *error) {
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *extension = strrchr(name, '.');
+    if (!extension || strcasecmp(extension, ".csv") != 0)
+        return FAIL(error, STATUS_BAD_INPUT,
+                    "the log is CSV, so its name must end in .csv, not '%s'", path);
+    Text config = {.arena = arena};
+    Text yaml = {.arena = arena};
+    ospo_text_format(&config, "%.*s.replay.yaml", (int)(extension - path), path);
+    TRY(describe_replay(generator, name, &yaml, error));
+    TRY(write_files(generator, path, ospo_text_string(&config), ospo_text_string(&yaml), error));
+    fprintf(stderr, "Wrote the log %s, and the config %s that replays it.\n", path,
+            ospo_text_string(&config));
+    return STATUS_OK;
+}
+
+static Status run(const Arguments *arguments, Arena *arena, Error *error) {
+    /* In the arena, since the context must outlive the problem. */
+    Generator *generator = NEW(arena, Generator, 1);
+    TRY(ospo_arena_check(arena, error));
+    TRY(one_trial_load(arguments, arena, &generator->one, error));
+    if (generator->one.inputs.log.size > 0)
+        return FAIL(error, STATUS_BAD_INPUT,
+                    "%s already replays a log; generate needs data.kind: polynomial",
+                    arguments->operand);
+    generator->context.arena = arena;
+    TRY(ospo_kernels_select(&generator->context.kernels, error));
+    TRY(trial_open_source(&generator->context, &generator->one.trial, &generator->problem,
+                          &generator->source, error));
+    const char *path = cli_flag(arguments, "output");
+    return path ? to_files(generator, path, arena, error) : to_stdout(generator, arena, error);
+}
+
+static const Flag flags[] = {
+    {"output", 'o', "FILE.csv", .help = "write the log here, and its config to FILE.replay.yaml"},
+    {0},
+};
+
+const Command generate_command = {
+    .name = "generate",
+    .summary = "write a synthetic trial's rounds as a CSV log",
+    .description =
+        "The log goes to stdout, and the config that replays it to the same result, bit for bit,\n"
+        "goes to stderr. With -o both go to files, which must not exist yet.\n"
+        "Of a sweep this takes the first trial; pick another with overrides, as in seed=7.\n",
+    .operand = "CONFIG",
+    .takes_overrides = true,
+    .flags = flags,
+    .run = run,
+};

@@ -1,0 +1,27 @@
+/* What `trial` and `generate` share: one trial of a config, and CSV with a column per item. */
+#ifndef OSPO_CLI_ONE_TRIAL_H
+#define OSPO_CLI_ONE_TRIAL_H
+
+#include <stdio.h>
+
+#include "cli/cli.h"
+#include "sweep/plan.h"
+
+typedef struct {
+    Plan *plan;
+    TrialSettings settings;
+    TrialInputs inputs;
+    Trial trial; /* points at the two members above */
+} OneTrial;
+
+/* The config's first trial, checked. Where it has more, stderr says which this is. */
+Status one_trial_load(const Arguments *arguments, Arena *arena, OneTrial *one, Error *error);
+
+/* Writes ",PREFIXname" for each of `count` names, or for the numbers from 1 where names is NULL.
+ * The prefix begins with a letter, so no cell can be a spreadsheet formula. */
+void put_names(FILE *out, const char *prefix, const char *const *names, size_t count);
+
+/* Writes ",value" for each, in text that reads back to the same bits. */
+void put_numbers(FILE *out, const double *values, size_t count);
+
+#endif

@@ -1,0 +1,90 @@
+#include "cli/replay_config.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "data/labels.h"
+
+typedef struct {
+    char text[24];
+    const char *name;
+} ResourceGlob;
+
+static Status read_from_log(TrialSettings *settings, const char *file, size_t resources,
+                            Arena *arena, Error *error) {
+    static const char *const features[] = {FEATURE_PREFIX "*"};
+    static const char *const reward[] = {REWARD_PREFIX "*"};
+    ResourceGlob *globs = NEW(arena, ResourceGlob, resources);
+    Names *groups = NEW(arena, Names, resources);
+    TRY(ospo_arena_check(arena, error));
+    for (size_t at = 0; at < resources; at++) {
+        snprintf(globs[at].text, sizeof globs[at].text, RESOURCE_PREFIX "*", at + 1);
+        globs[at].name = globs[at].text;
+        groups[at] = (Names){&globs[at].name, 1};
+    }
+    settings->policy.features = (CountOrNames){.names = {features, 1}};
+    settings->data.kind = "csv";
+    settings->data.file = file;
+    settings->data.reward = (Names){reward, 1};
+    settings->data.consumption = (NameGroups){groups, resources};
+    settings->data.order = "file";
+    /* `auto` scales a log's features, and does not scale the generator's. */
+    if (strcmp(settings->policy.learn.standardize, "auto") == 0)
+        settings->policy.learn.standardize = "never";
+    return STATUS_OK;
+}
+
+/* Adds the keys that begin with `section` and a dot, or that have no dot where it is "sweep". */
+static void add_section(const char *section, const TrialSettings *settings,
+                        const TrialSettings *defaults, Text *yaml) {
+    bool is_sweep = strcmp(section, "sweep") == 0;
+    size_t skipped = is_sweep ? 0 : strlen(section) + 1;
+    bool begun = false;
+    for (const OptionGroup *group = trial_option_groups; group->options; group++) {
+        for (const Option *option = group->options; option->key; option++) {
+            const char *key = option->key;
+            bool belongs = is_sweep
+                               ? !strchr(key, '.')
+                               : !strncmp(key, section, skipped - 1) && key[skipped - 1] == '.';
+            OptionField field = {option, group->offset + option->offset};
+            OptionValue value = ospo_option_get(field, settings);
+            OptionValue initial = ospo_option_get(field, defaults);
+            bool worth_saying = ospo_option_compare(option, &value, &initial) != 0 ||
+                                strcmp(key, "seed") == 0 || strcmp(key, "loss") == 0;
+            if (!belongs || !worth_saying ||
+                !ospo_option_applies(trial_option_groups, option, settings))
+                continue;
+            if (!begun)
+                ospo_text_format(yaml, "%s:\n", section);
+            begun = true;
+            ospo_text_format(yaml, "  %s: ", key + skipped);
+            ospo_option_format(yaml, option, &value);
+            ospo_text_add(yaml, "\n");
+        }
+    }
+}
+
+Status replay_config(const TrialSettings *settings, const char *file, size_t horizon,
+                     size_t resources, Text *yaml, Error *error) {
+    TrialSettings defaults = {0};
+    TRY(ospo_options_defaults(trial_option_groups, &defaults, yaml->arena, error));
+    TrialSettings replay = *settings;
+    TRY(read_from_log(&replay, file, resources, yaml->arena, error));
+    replay.policy.horizon = (NumberOrWord){.number = (double)horizon};
+
+    Labels sections = {.arena = yaml->arena};
+    for (const OptionGroup *group = trial_option_groups; group->options; group++) {
+        for (const Option *option = group->options; option->key; option++) {
+            char section[64];
+            size_t length = strcspn(option->key, ".");
+            size_t number = 0;
+            snprintf(section, sizeof section, "%.*s", (int)length, option->key);
+            if (option->key[length])
+                TRY(labels_add(&sections, section, &number, error));
+        }
+    }
+    for (size_t at = 0; at < sections.count; at++)
+        add_section(sections.names[at], &replay, &defaults, yaml);
+    add_section("sweep", &replay, &defaults, yaml);
+    return ospo_arena_check(yaml->arena, error);
+}

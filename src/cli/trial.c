@@ -1,0 +1,69 @@
+/* ospo trial: one trial, round by round, as CSV. */
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/number.h"
+#include "cli/one_trial.h"
+
+static Status print_round(void *user, const RoundReport *report, Error *error) {
+    (void)user;
+    const Problem *problem = report->problem;
+    const Source *source = report->source;
+    if (report->round == 1) {
+        const char *const *items = source->item_names ? source->item_names : problem->region->names;
+        const char *const *resources = problem->identity ? items : NULL;
+        fputs("round,data_round,counted,reward", stdout);
+        put_names(stdout, "decision_", items, problem->items);
+        put_names(stdout, "consumption_", resources, problem->resources);
+        put_names(stdout, "price_", resources, problem->resources);
+        putchar('\n');
+    }
+    size_t data_round = source->order ? source->order[report->round - 1] + 1 : report->round;
+    printf("%zu,%zu,%d", report->round, data_round, report->counted);
+    put_numbers(stdout, &report->reward, 1);
+    put_numbers(stdout, report->decision, problem->items);
+    put_numbers(stdout, report->consumption, problem->resources);
+    put_numbers(stdout, report->price, problem->resources);
+    putchar('\n');
+    if (ferror(stdout))
+        return FAIL(error, STATUS_FAILED, "cannot write to stdout: %s", strerror(errno));
+    return STATUS_OK;
+}
+
+static void print_figure(const char *name, double value) {
+    if (!isnan(value))
+        fprintf(stderr, "%-20s%s\n", name, ospo_number_format(value).text);
+}
+
+static Status run(const Arguments *arguments, Arena *arena, Error *error) {
+    OneTrial one;
+    TRY(one_trial_load(arguments, arena, &one, error));
+    one.trial.observer = print_round;
+    Summary summary;
+    TRY(trial_run(&one.trial, &summary, NULL, error));
+    fflush(stdout);
+    fprintf(stderr, "%-20s%" PRId64 "\n", "rounds_played", summary.rounds_played);
+    print_figure("objective", summary.objective);
+    print_figure("hindsight_objective", summary.hindsight_objective);
+    print_figure("relative_regret", summary.relative_regret);
+    print_figure("infeasibility", summary.infeasibility);
+    print_figure("offline_bound", summary.offline_bound);
+    print_figure("offline_gap", summary.offline_gap);
+    print_figure("holdout_loss", summary.holdout_loss);
+    return STATUS_OK;
+}
+
+const Command trial_command = {
+    .name = "trial",
+    .summary = "play one trial, and print each round as CSV",
+    .description =
+        "A row has the round's reward, its decision for each item, and its consumption and price\n"
+        "for each resource. data_round is the round's place in a log before shuffling. counted is\n"
+        "0 for a round that overdraws a hard budget and is void. The summary goes to stderr.\n"
+        "Of a sweep this plays the first trial; pick another with overrides, as in seed=7.\n",
+    .operand = "CONFIG",
+    .takes_overrides = true,
+    .run = run,
+};
