@@ -1,4 +1,5 @@
 /* Builds one set of kernels from the primitives that sets.h lists. */
+#include <math.h>
 #include <string.h>
 
 static inline Vec load(const float *from) {

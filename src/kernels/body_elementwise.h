@@ -1,48 +1,44 @@
 /* Adam, the link and the generator. Part of body.h. */
 
 /* Added to both moments at every step. Without it the moments of a dead ReLU unit decay into
- * denormal numbers, on which a multiplication is a hundred times slower. */
+ * denormal numbers, on which a multiplication is a hundred times slower. The first moment
+ * gets it times the weight, so that the zero weights of padding stay exactly zero. */
 #define MOMENT_FLOOR 1e-25F
 
-INLINE void adam_blocks(const AdamStep *step, size_t first_block, size_t blocks, bool fold) {
-    const size_t size = step->size, start = first_block * size;
-    float *weights = step->weights + start, *first = step->first + start;
-    float *second = step->second + start, *folded = step->folded;
+INLINE void adam_block(const AdamStep *step, size_t block, bool fold, bool add) {
+    const size_t size = step->size;
+    float *weights = step->weights + block * size, *first = step->first + block * size;
+    float *second = step->second + block * size, *folded = step->folded;
     const float *gradient = step->gradient;
     const Vec rate = splat(-step->rate), epsilon = splat(step->epsilon), keep = splat(step->keep);
-    const Vec gain = splat(step->gain), floor = splat(MOMENT_FLOOR);
-    Vec mix[4], into_first[4], into_second[4];
-    UNROLL for (size_t k = 0; k < blocks; k++) {
-        mix[k] = splat(step->mix[first_block + k]);
-        into_first[k] = (float)(1 - ADAM_BETA1) * gain * mix[k];
-        into_second[k] = (float)(1 - ADAM_BETA2) * (gain * mix[k]) * (gain * mix[k]);
-    }
+    const Vec mix = splat(step->mix[block]), floor = splat(MOMENT_FLOOR);
+    const Vec into_first = (float)(1 - ADAM_BETA1) * step->gain * mix;
+    const Vec into_second = (float)sqrt(1 - ADAM_BETA2) * step->gain * mix;
     for (size_t i = 0; i < size; i += WIDTH) {
-        Vec g = load(gradient + i), square = g * g;
-        Vec sum = fold && first_block > 0 ? load(folded + i) : splat(0);
-        UNROLL for (size_t k = 0; k < blocks; k++) {
-            size_t at = k * size + i;
-            Vec m = multiply_add(splat((float)ADAM_BETA1), load(first + at),
-                                 multiply_add(into_first[k], g, floor));
-            Vec v = multiply_add(splat((float)ADAM_BETA2), load(second + at),
-                                 multiply_add(into_second[k], square, floor));
-            Vec w = multiply_add(rate, over_root(m, v, epsilon), keep * load(weights + at));
-            store(first + at, m);
-            store(second + at, v);
-            store(weights + at, w);
-            sum = multiply_add(mix[k], w, sum);
-        }
-        if (fold)
-            store(folded + i, sum);
+        Vec g = load(gradient + i), scaled = into_second * g, w = load(weights + i);
+        Vec m = multiply_add(splat((float)ADAM_BETA1), load(first + i),
+                             multiply_add(into_first, g, floor * w));
+        Vec v = multiply_add(splat((float)ADAM_BETA2), load(second + i),
+                             multiply_add(scaled, scaled, floor));
+        w = multiply_add(rate, over_root(m, v, epsilon), keep * w);
+        store(first + i, m);
+        store(second + i, v);
+        store(weights + i, w);
+        if (fold && add)
+            store(folded + i, multiply_add(mix, w, load(folded + i)));
+        else if (fold)
+            store(folded + i, mix * w);
     }
 }
 
 static void adam(const AdamStep *step) {
-    for (size_t k = 0; k < step->blocks; k++) {
-        if (step->folded)
-            adam_blocks(step, k, 1, true);
+    for (size_t block = 0; block < step->blocks; block++) {
+        if (!step->folded)
+            adam_block(step, block, false, false);
+        else if (block == 0)
+            adam_block(step, block, true, false);
         else
-            adam_blocks(step, k, 1, false);
+            adam_block(step, block, true, true);
     }
 }
 

@@ -1,5 +1,4 @@
 /* The oracles, with one problem in each lane. Part of body.h. */
-#include <math.h>
 
 /* Sorts the best `accept` costs, floored at 0; the last of them is the bar. Costs above the bar are
  * in, and those on it fill the places left, in order. */

@@ -54,7 +54,7 @@ static Status observe(Rule *rule, const Round *round, Error *error) {
 }
 
 /* The mean best reward over the set's margin. Where the best reward is not positive, as with costs,
- * its size stands in; and where 0 is on or outside the boundary, the set's size does. */
+ * its size stands in; and where 0 is on the boundary, the set's size does. */
 static double zeta(const Descent *descent) {
     const Market *market = descent->market;
     if (!market->settings.zeta.word)

@@ -1,0 +1,70 @@
+/* A trial's settings, problem and source, built from text such as "loss=saa horizon=50". */
+#ifndef OSPO_TESTS_RIG_H
+#define OSPO_TESTS_RIG_H
+
+#include <stdio.h>
+#include <string.h>
+
+#include "check.h"
+#include "kernels/kernels.h"
+#include "trial/trial.h"
+
+#define KNAPSACK "resources.count=3 resources.upper=20 "
+#define PATH                                                                     \
+    "problem.kind=grid_path resources.consumption=identity resources.upper=0.6 " \
+    "resources.mode=soft utility.kind=balance "
+
+typedef struct {
+    Arena arena;
+    Context context;
+    TrialSettings settings;
+    TrialInputs inputs;
+    Trial trial;
+    Problem problem;
+    Source *source;
+} Rig;
+
+/* Free rig->arena afterwards. */
+__attribute__((format(printf, 2, 3))) static inline void rig_open(Rig *rig, const char *format,
+                                                                  ...) {
+    char text[1024], *rest = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    Error error;
+    *rig = (Rig){.context.arena = &rig->arena, .trial = {&rig->settings, &rig->inputs}};
+    assert_ok(ospo_kernels_select(&rig->context.kernels, &error));
+    assert_ok(ospo_options_defaults(trial_option_groups, &rig->settings, &rig->arena, &error));
+    for (char *key = strtok_r(text, " ", &rest); key; key = strtok_r(NULL, " ", &rest)) {
+        char *value = strchr(key, '=');
+        *value++ = '\0';
+        assert_ok(
+            ospo_options_set(trial_option_groups, &rig->settings, key, value, &rig->arena, &error));
+    }
+    assert_ok(trial_open_source(&rig->context, &rig->trial, &rig->problem, &rig->source, &error));
+}
+
+static inline Policy *rig_policy(Rig *rig) {
+    Error error;
+    Policy *policy = NULL;
+    assert_ok(ospo_policy_create(&rig->context, &rig->settings.policy, &rig->problem,
+                                 &rig->source->shape, &policy, &error));
+    return policy;
+}
+
+static inline Summary rig_run(Rig *rig) {
+    Error error;
+    Summary summary;
+    assert_ok(trial_run(&rig->trial, &summary, NULL, &error));
+    return summary;
+}
+
+static inline float *rig_floats(Arena *arena, uint64_t *seed, size_t count) {
+    float *values = NEW(arena, float, count);
+    for (size_t i = 0; i < count; i++)
+        values[i] = (float)draw(seed, -1, 1);
+    return values;
+}
+
+#endif

@@ -1,0 +1,214 @@
+/* The dual rules: worked steps, regret bounds on random sequences, and the price they settle at. */
+#include "policy/rule.h"
+#include "rig.h"
+
+enum { M = 3 };
+
+/* A rule on its own, fed consumption. Every round's best reward is 8. */
+typedef struct {
+    Rig rig;
+    Market market;
+    Rule *rule;
+    size_t rounds;
+    double used[M], price[M];
+} Desk;
+
+static void open_desk(Desk *d, const char *settings) {
+    Error error;
+    *d = (Desk){.rounds = 0};
+    rig_open(&d->rig, "problem.items=1 problem.accept=1 resources.count=3 resources.mode=soft %s",
+             settings);
+    const PolicySettings *s = &d->rig.settings.policy;
+    d->market = (Market){.context = &d->rig.context,
+                         .problem = &d->rig.problem,
+                         .settings = s->duals,
+                         .horizon = d->rig.source->shape.horizon,
+                         .beta = s->beta.word ? 1 : s->beta.number,
+                         .rounds = &d->rounds,
+                         .used = d->used,
+                         .price = d->price};
+    assert_ok(ospo_rule_create(&d->market, &d->rule, &error));
+}
+
+static void consume(Desk *d, size_t rounds, const double *v) {
+    Error error;
+    const double outcome[] = {8, v[0], v[1], v[2]};
+    for (size_t n = 0; n < rounds; n++) {
+        d->rounds++;
+        for (size_t k = 0; k < M; k++)
+            d->used[k] += v[k];
+        assert_ok(d->rule->observe(d->rule, &(Round){outcome, outcome, NULL, v}, &error));
+    }
+    assert_ok(d->rule->update(d->rule, &error));
+}
+
+/* Two rounds of (2.5, 4, 4) against the bounds (1, 2, 4): g = (3, 4, 0). */
+static void check_step(const char *settings, int updates, double first, double second,
+                       double third) {
+    Desk d;
+    char text[256];
+    snprintf(text, sizeof text, "horizon=16 %s", settings);
+    open_desk(&d, text);
+    for (int n = 0; n < updates; n++)
+        consume(&d, 2, (double[]){2.5, 4, 4});
+    assert_near(d.price[0], first, 1e-12);
+    assert_near(d.price[1], second, 1e-12);
+    assert_near(d.price[2], third, 1e-12);
+    ospo_arena_free(&d.rig.arena);
+}
+
+static void steps_match_worked_examples(void **state) {
+    (void)state;
+#define BOX "resources.upper=[1,2,4] "
+#define UNIT BOX "duals.zeta=1 "
+    check_step(BOX, 1, 8 * 0.25 * 0.6, 8 * 0.25 * 0.8, 0);
+    double twice = 0.25 * (1 + 1 / sqrt(2));
+    check_step(UNIT, 2, twice * 0.6, twice * 0.8, 0);
+    check_step(UNIT "duals.step=0.1", 1, 0.3, 0.4, 0);
+    check_step(UNIT "duals.step=1", 1, 0.6, 0.8, 0);
+    check_step("resources.upper=[1,2,9] duals.zeta=1 duals.step=0.1", 1, 0.3, 0.4, 0);
+    /* sqrt(2) / (G * 16^(1 - 1 / (2 beta))), with G = 2.5 where it is estimated. */
+    double eta = sqrt(2) / 10;
+    check_step(UNIT "duals.step=theory", 1, 3 * eta, 4 * eta, 0);
+    check_step(UNIT "duals.step=theory duals.gradient_bound=5 schedule.beta=2", 1, 0.75 * eta, eta,
+               0);
+    /* lambda: g = 2 v - 2 (0 + 1) / 2, clipped to 1. */
+    check_step("utility.kind=balance duals.step=0.2", 1, 0.8, 1, 1);
+    /* What remains allows (16 b - 2 v) / 14 a round. */
+    check_step(UNIT "duals.rule=pacing duals.step=0.07", 1, 0.24, 0.32, 0);
+    /* 0.5 g + 0.5 (0.2 g) + g, then 0.5 g + 0.5 (0.36 g). */
+    check_step(UNIT "duals.rule=pid duals.derivative=1 duals.step=0.01", 2, 0.0684, 0.0912, 0);
+    double total = 2 + exp(0.3) + exp(0.4);
+    check_step(UNIT "duals.rule=entropic duals.step=0.1", 1, exp(0.3) / total, exp(0.4) / total,
+               1 / total);
+    /* A lower bound gives a negative price, once it is missed. */
+    check_step("resources.lower=[-9,-9,1] duals.step=0.1", 1, 0, 0, 0);
+    check_step("resources.lower=[-9,-9,5] duals.step=0.1", 1, 0, 0, -0.2 * 8 / 5);
+    /* 0 is on this set's boundary, so its size stands in for the margin. */
+    Desk d;
+    open_desk(&d, "resources.upper=[0,5,5]");
+    consume(&d, 2, (double[]){1, 5, 5});
+    assert_near(d.price[0], 0.25 * 8 / d.rig.problem.set->size, 1e-12);
+    ospo_arena_free(&d.rig.arena);
+}
+
+/* In [0, 1], in stretches that swing from one side of the bound to the other. */
+static void draw_consumption(uint64_t *seed, size_t round, double *centre, double *v) {
+    for (size_t k = 0; k < M; k++) {
+        centre[k] = round % 200 == 0 ? draw(seed, 0.1, 0.9) : centre[k];
+        v[k] = centre[k] + draw(seed, -0.1, 0.1);
+    }
+}
+
+enum { ROUNDS = 4000 };
+
+/* theta gains theta'(v - b) a round. The best fixed theta gains the norm of (sum v - T b)+: the
+ * Euclidean norm over the ball, the largest entry over the simplex. */
+static void check_theta_regret(const char *settings, bool simplex, double bound) {
+    for (uint64_t sequence = 0; sequence < 12; sequence++) {
+        Desk d;
+        char text[256];
+        snprintf(text, sizeof text, "horizon=%d duals.zeta=1 resources.upper=0.45 %s", ROUNDS,
+                 settings);
+        open_desk(&d, text);
+        uint64_t seed = sequence;
+        double gained = 0, best = 0, centre[M] = {0}, v[M];
+        for (size_t round = 0; round < ROUNDS; round++) {
+            draw_consumption(&seed, round, centre, v);
+            for (size_t k = 0; k < M; k++)
+                gained += d.price[k] * (v[k] - 0.45);
+            consume(&d, 1, v);
+        }
+        for (size_t k = 0; k < M; k++) {
+            double over = fmax(0, d.used[k] - 0.45 * ROUNDS);
+            best = simplex ? fmax(best, over) : hypot(best, over);
+        }
+        assert_at_most(best - gained, bound);
+        ospo_arena_free(&d.rig.arena);
+    }
+}
+
+/* lambda loses (lambda + 1)^2 / 4 - lambda v a round; the best fixed one loses -T u(mean v). */
+static void check_lambda_regret(const char *settings, double bound) {
+    for (uint64_t sequence = 0; sequence < 12; sequence++) {
+        Desk d;
+        char text[256];
+        snprintf(text, sizeof text, "horizon=%d utility.kind=balance %s", ROUNDS, settings);
+        open_desk(&d, text);
+        uint64_t seed = sequence;
+        double regret = 0, centre[M] = {0}, v[M];
+        for (size_t round = 0; round < ROUNDS; round++) {
+            draw_consumption(&seed, round, centre, v);
+            for (size_t k = 0; k < M; k++) {
+                v[k] /= 4; /* so that staying at the start is no way to meet the bound */
+                regret += pow(d.price[k] + 1, 2) / 4 - d.price[k] * v[k];
+            }
+            consume(&d, 1, v);
+        }
+        for (size_t k = 0; k < M; k++)
+            regret -= d.used[k] * (1 - d.used[k] / ROUNDS);
+        assert_at_most(regret, bound);
+        ospo_arena_free(&d.rig.arena);
+    }
+}
+
+/* Lemma 1's 2 G sqrt(D T). For the adaptive step with scale s, (D / s + s) G sqrt(T). */
+static void descent_meets_its_regret_bounds(void **state) {
+    (void)state;
+    const double root = sqrt(ROUNDS);
+    check_theta_regret("duals.step=theory duals.gradient_bound=0.96", false,
+                       2 * 0.96 * sqrt(2) * root);
+    check_theta_regret("duals.step=theory", false, 2 * 0.96 * sqrt(2) * root);
+    check_theta_regret("duals.scale=1", false, 3 * 0.96 * root);
+    check_theta_regret("duals.rule=pid duals.step=theory", false, 2 * 0.96 * sqrt(2) * root);
+    check_theta_regret("duals.rule=entropic duals.step=theory duals.gradient_bound=0.55", true,
+                       2 * 0.55 * sqrt(log(4)) * root);
+    check_lambda_regret("duals.step=theory duals.gradient_bound=0.87", 2 * 0.87 * sqrt(6) * root);
+    check_lambda_regret("duals.rule=entropic duals.step=theory duals.gradient_bound=0.87",
+                        2 * 0.87 * sqrt(3 * log(2)) * root);
+}
+
+/* One item with reward uniform in [0, 1], which uses a unit of the first resource and a million of
+ * the second. Taking it in a share q of the rounds needs the total price 1 - q. */
+static void check_settles(const char *rule, const char *bounds, double share) {
+    Rig rig;
+    Error error;
+    rig_open(&rig,
+             "problem.items=1 problem.accept=1 resources.mode=soft horizon=8000 loss=hindsight "
+             "duals.rule=%s %s",
+             rule, bounds);
+    Policy *policy = rig_policy(&rig);
+    uint64_t seed = 1;
+    double decision = 0, mean_price = 0;
+    for (size_t round = 0; round < 8000; round++) {
+        const double outcome[] = {draw(&seed, 0, 1), 1, 1e6};
+        const double *price = ospo_policy_ledger(policy).price;
+        if (round >= 4000 && round < 7000)
+            mean_price += (price[0] + (rig.problem.resources > 1 ? 1e6 * price[1] : 0)) / 3000;
+        assert_ok(ospo_policy_decide(policy, NULL, NULL, outcome, &decision, &error));
+        assert_ok(ospo_policy_observe(policy, outcome, &error));
+    }
+    assert_near(mean_price, 1 - share, 0.03);
+    assert_near(ospo_policy_ledger(policy).consumption[0] / 8000, share, 0.02);
+    ospo_arena_free(&rig.arena);
+}
+
+static void every_rule_finds_the_clearing_price(void **state) {
+    (void)state;
+    for (size_t r = 0; ospo_rule_name(r); r++) {
+        check_settles(ospo_rule_name(r), "resources.upper=0.3", 0.3);
+        /* The slope of -u is 2 q - 1, which equals 1 - q at q = 2/3. */
+        check_settles(ospo_rule_name(r), "resources.count=1 utility.kind=balance", 2.0 / 3);
+    }
+    check_settles("resolve", "resources.upper=[0.9,4e5]", 0.4);
+    check_settles("resolve", "resources.upper=[0.2,4e5]", 0.2);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(steps_match_worked_examples),
+        cmocka_unit_test(descent_meets_its_regret_bounds),
+        cmocka_unit_test(every_rule_finds_the_clearing_price),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,280 @@
+/* Every set of kernels that this CPU runs, against plain loops in double precision. */
+#include <stdlib.h>
+
+#include "rig.h"
+
+/* Runs the next statement once for each set. */
+#define EACH_SET(k)                                   \
+    for (size_t set = 0; ospo_kernels_at(set); set++) \
+        for (const Kernels *(k) = ospo_kernels_at(set); (k); (k) = NULL)
+
+static size_t between(uint64_t *seed, size_t low, size_t high) {
+    return (size_t)draw(seed, (double)low, (double)high + 1);
+}
+
+static void check_product(const Kernels *kernels, uint64_t *seed, size_t rows, size_t columns,
+                          size_t depth, unsigned form) {
+    Arena arena = {0};
+    Product p = {rows, columns, depth, .accumulate = form & 1, .relu = form & 2};
+    p.a_row = form & 4 ? 1 : depth;
+    p.a_depth = form & 4 ? rows : 1;
+    p.a = rig_floats(&arena, seed, rows * depth);
+    p.b = rig_floats(&arena, seed, depth * columns);
+    p.bias = form & 8 ? rig_floats(&arena, seed, columns) : NULL;
+    p.gate = form & 16 ? rig_floats(&arena, seed, rows * columns) : NULL;
+    const float *before = rig_floats(&arena, seed, rows * columns);
+    p.c = memcpy(NEW(&arena, float, (rows * columns)), before, rows * columns * sizeof(float));
+    ospo_multiply(kernels, &p);
+    for (size_t at = 0; at < rows * columns; at++) {
+        size_t i = at / columns, j = at % columns;
+        double sum = (p.bias ? p.bias[j] : 0) + (p.accumulate ? before[at] : 0);
+        for (size_t k = 0; k < depth; k++)
+            sum += (double)p.a[i * p.a_row + k * p.a_depth] * p.b[k * columns + j];
+        if ((p.relu && sum < 0) || (p.gate && p.gate[at] <= 0))
+            sum = 0;
+        assert_near(p.c[at], sum, 1e-6 * (double)(depth + 1));
+    }
+    ospo_arena_free(&arena);
+}
+
+static void products_match(void **state) {
+    (void)state;
+    uint64_t seed = 1;
+    EACH_SET(kernels)
+    for (unsigned form = 0; form < 160; form++) check_product(
+        kernels, &seed, 1 + form % 23, LANES * between(&seed, 1, 9), between(&seed, 1, 20), form);
+    /* Large enough for OpenBLAS. */
+    for (unsigned form = 0; form < 32; form += 5)
+        check_product(ospo_kernels_at(0), &seed, 130, 272, 261, form);
+}
+
+static void check_dots(const Kernels *kernels, uint64_t *seed, size_t rows, size_t columns,
+                       size_t depth, bool biased) {
+    Arena arena = {0};
+    Dots d = {rows, columns, depth, .c_row = columns + 1};
+    d.a = rig_floats(&arena, seed, rows * depth);
+    d.b = rig_floats(&arena, seed, columns * depth);
+    d.bias = biased ? rig_floats(&arena, seed, rows) : NULL;
+    d.c = NEW(&arena, float, (rows * d.c_row));
+    ospo_dots(kernels, &d);
+    for (size_t at = 0; at < rows * d.c_row; at++) {
+        size_t i = at / d.c_row, j = at % d.c_row;
+        double sum = 0;
+        for (size_t k = 0; j < columns && k < depth; k++)
+            sum += (double)d.a[i * depth + k] * d.b[j * depth + k];
+        if (at == 0)
+            assert_near(kernels->dot(d.a, d.b, depth), sum, 1e-6 * (double)depth);
+        assert_near(d.c[at], sum + (biased && j < columns ? d.bias[i] : 0), 1e-6 * (double)depth);
+    }
+    ospo_arena_free(&arena);
+}
+
+static void dots_match_and_stay_in_bounds(void **state) {
+    (void)state;
+    uint64_t seed = 2;
+    EACH_SET(kernels)
+    for (size_t n = 0; n < 360; n++)
+        check_dots(kernels, &seed, 1 + n % 18, 1 + n / 18, LANES * between(&seed, 1, 5), n % 7 < 3);
+    check_dots(ospo_kernels_at(0), &seed, 131, 261, 272, true);
+    check_dots(ospo_kernels_at(0), &seed, 131, 261, 272, false);
+}
+
+static void gather_matches(void **state) {
+    (void)state;
+    uint64_t seed = 3;
+    EACH_SET(kernels) for (size_t width = 1; width <= 40; width++) {
+        Arena arena = {0};
+        uint32_t picks[32];
+        for (size_t lane = 0; lane < 32; lane++)
+            picks[lane] = (uint32_t)between(&seed, 0, 6);
+        size_t blocks = 1 + width % 6, stride = blocks * width + 2;
+        Gather g = {.stride = stride, width, blocks, .picks = picks, .lanes = 32, .out_row = 48};
+        g.table = rig_floats(&arena, &seed, 7 * stride + LANES);
+        g.mix = rig_floats(&arena, &seed, blocks);
+        g.out = NEW(&arena, float, (width + 1) * 48);
+        kernels->gather(&g);
+        for (size_t at = 0; at < (width + 1) * 48; at++) {
+            size_t j = at / 48, lane = at % 48;
+            double sum = 0;
+            for (size_t k = 0; j < width && lane < 32 && k < blocks; k++)
+                sum += (double)g.mix[k] * g.table[picks[lane] * stride + k * width + j];
+            assert_near(g.out[at], sum, 1e-6);
+        }
+        ospo_arena_free(&arena);
+    }
+}
+
+static void adam_follows_the_textbook(void **state) {
+    (void)state;
+    enum { SIZE = 48, BLOCKS = 7, ALL = SIZE * BLOCKS };
+    uint64_t seed = 4;
+    EACH_SET(kernels) for (size_t blocks = 1; blocks <= BLOCKS; blocks++) {
+        Arena arena = {0};
+        float first[ALL] = {0}, second[ALL] = {0}, folded[SIZE];
+        AdamStep step = {.first = first, second, blocks, SIZE, .gain = 0.5F, .keep = 0.99F, folded};
+        step.weights = rig_floats(&arena, &seed, ALL);
+        step.mix = rig_floats(&arena, &seed, BLOCKS);
+        double w[ALL], m[ALL] = {0}, v[ALL] = {0};
+        for (size_t i = 0; i < ALL; i++)
+            w[i] = step.weights[i];
+        for (int t = 1; t <= 20; t++) {
+            double bias1 = 1 - pow(0.9, t), bias2 = 1 - pow(0.999, t), sum[SIZE] = {0};
+            step.gradient = rig_floats(&arena, &seed, SIZE);
+            step.rate = (float)(0.01 * sqrt(bias2) / bias1);
+            step.epsilon = (float)(1e-8 * sqrt(bias2));
+            kernels->adam(&step);
+            for (size_t i = 0; i < blocks * SIZE; i++) {
+                double g = 0.5 * step.mix[i / SIZE] * step.gradient[i % SIZE];
+                m[i] = 0.9 * m[i] + 0.1 * g;
+                v[i] = 0.999 * v[i] + 0.001 * g * g;
+                w[i] = 0.99 * w[i] - 0.01 * m[i] / bias1 / (sqrt(v[i] / bias2) + 1e-8);
+                sum[i % SIZE] += step.mix[i / SIZE] * w[i];
+                assert_near(step.weights[i], w[i], 2e-5);
+            }
+            for (size_t i = 0; i < SIZE; i++)
+                assert_near(folded[i], sum[i], 1e-4);
+        }
+        ospo_arena_free(&arena);
+    }
+}
+
+static void idle_moments_never_become_denormal(void **state) {
+    (void)state;
+    EACH_SET(kernels) {
+        float weights[LANES] = {1}, first[LANES] = {1}, second[LANES] = {1e-3F}, zero[LANES] = {0};
+        const float one = 1;
+        AdamStep step = {weights, first, second, 1, LANES, zero, &one, 1, 0.01F, 1e-8F, 1, NULL};
+        for (int t = 0; t < 100000; t++)
+            kernels->adam(&step);
+        assert_true(isnormal(first[0]) && isnormal(second[0]) && isnormal(second[1]));
+        assert_true(first[1] == 0 && weights[1] == 0);
+    }
+}
+
+static void elementwise_kernels_match(void **state) {
+    (void)state;
+    uint64_t seed = 5;
+    EACH_SET(kernels) {
+        Arena arena = {0};
+        const float *x = rig_floats(&arena, &seed, 64), *y = rig_floats(&arena, &seed, 64);
+        float z[64], mean[64], slope[64];
+        kernels->combine(9, x, -2, y, 64, z);
+        kernels->link(z, NULL, 64, -3, 0.2F, 0, mean);
+        kernels->link(z, y, 64, -3, 0.2F, 0.9F, slope);
+        for (size_t i = 0; i < 64; i++) {
+            assert_near(z[i], 9.0 * x[i] - 2.0 * y[i], 2e-6);
+            double up = -3 * exp((double)z[i]), down = -0.6 * exp((double)-z[i]);
+            assert_near(mean[i], up - down, 1e-5 * fabs(up + down));
+            assert_near(slope[i], fmax(-0.9, fmin(0.9, (up - down - y[i]) / (up + down))), 1e-5);
+        }
+        memcpy(z, x, sizeof z);
+        z[0] = NAN;
+        kernels->rescale(z, 2, 32, (float[]){3, -1}, (float[]){1, 0}, 2);
+        assert_true(isnan(z[0]));
+        for (size_t i = 1; i < 64; i++)
+            assert_near(z[i], i < 32 ? fmin(2, 3.0 * x[i] + 1) : -x[i], 1e-6);
+        ospo_arena_free(&arena);
+    }
+}
+
+static void the_generator_gives_the_same_bits_everywhere(void **state) {
+    (void)state;
+    uint64_t seed = 6;
+    double weights[3 * 32], x[3] = {0.3, -1.7, 0.9}, mean[32], value[32], first[32];
+    uint32_t words[32];
+    for (size_t i = 0; i < 3 * 32; i++) {
+        weights[i] = draw(&seed, -1, 1);
+        words[i % 32] = (uint32_t)draw(&seed, 0, 0x1p32);
+    }
+    for (unsigned degree = 0; degree <= 9; degree++) {
+        Polynomial round = {3, 32, weights, x, words, 0.5, 0.25, degree, mean, first};
+        ospo_kernels_at(0)->polynomial(&round);
+        round.value = value;
+        EACH_SET(kernels) {
+            kernels->polynomial(&round);
+            assert_memory_equal(value, first, sizeof value);
+            for (size_t j = 0; j < 32; j++) {
+                double base = weights[j] * x[0] + weights[32 + j] * x[1] + weights[64 + j] * x[2];
+                assert_near(mean[j], 1 + pow(0.5 + base, degree), 1e-9);
+                assert_near(value[j] / mean[j], 1, 0.25);
+            }
+        }
+    }
+}
+
+/* An item is taken if it is positive and fewer than `accept` items come before it. */
+static void top_k_matches_ranking_with_ties(void **state) {
+    (void)state;
+    uint64_t seed = 7;
+    float cost[40 * 32], decision[40 * 32];
+    EACH_SET(kernels) for (size_t accept = 1; accept <= TOP_K_MOST; accept++) {
+        size_t items = between(&seed, 1, 40);
+        for (size_t i = 0; i < items * 32; i++)
+            cost[i] = i % 11 == 0 ? -INFINITY : (float)floor(draw(&seed, -2, 5));
+        kernels->top_k(cost, items, accept, 32, decision);
+        for (size_t at = 0; at < items * 32; at++) {
+            size_t ahead = 0;
+            for (size_t other = at % 32; other < items * 32; other += 32)
+                ahead += cost[other] > cost[at] || (cost[other] == cost[at] && other < at);
+            assert_near(decision[at], cost[at] > 0 && ahead < accept, 0);
+        }
+    }
+}
+
+static void longest_path_matches_enumeration(void **state) {
+    (void)state;
+    const Dag dag = {4, 5, (uint32_t[]){0, 0, 1, 1, 2}, (uint32_t[]){1, 2, 2, 3, 3},
+                     (uint32_t[]){0, 1, 2, 3, 4}};
+    /* In the order in which they win ties. */
+    const float paths[3][5] = {{1, 0, 0, 1, 0}, {0, 1, 0, 0, 1}, {1, 0, 1, 0, 1}};
+    enum { WIDE = 256 };
+    uint64_t seed = 8;
+    float cost[5 * WIDE], decision[5 * WIDE], scratch[3 * 4 * LANES];
+    EACH_SET(kernels) {
+        for (size_t i = 0; i < 5 * WIDE; i++)
+            cost[i] = (float)floor(draw(&seed, -2, 2));
+        kernels->longest_path(&dag, cost, WIDE, scratch, decision);
+        for (size_t lane = 0; lane < WIDE; lane++) {
+            float length[3] = {0};
+            size_t best = 0;
+            for (size_t path = 0; path < 3; path++) {
+                for (size_t e = 0; e < 5; e++)
+                    length[path] += paths[path][e] * cost[e * WIDE + lane];
+                best = length[path] > length[best] ? path : best;
+            }
+            for (size_t e = 0; e < 5; e++)
+                assert_near(decision[e * WIDE + lane], paths[best][e], 0);
+        }
+    }
+}
+
+static void the_environment_forces_a_set(void **state) {
+    (void)state;
+    Error error;
+    const Kernels *chosen = NULL;
+    EACH_SET(kernels) {
+        setenv("OSPO_KERNEL", kernels->name, 1);
+        assert_ok(ospo_kernels_select(&chosen, &error));
+        assert_ptr_equal(chosen, kernels);
+    }
+    setenv("OSPO_KERNEL", "mmx", 1);
+    assert_int_equal(ospo_kernels_select(&chosen, &error), STATUS_BAD_INPUT);
+    assert_true(strstr(error.message, "'mmx'") && strstr(error.message, "portable"));
+    unsetenv("OSPO_KERNEL");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(products_match),
+        cmocka_unit_test(dots_match_and_stay_in_bounds),
+        cmocka_unit_test(gather_matches),
+        cmocka_unit_test(adam_follows_the_textbook),
+        cmocka_unit_test(idle_moments_never_become_denormal),
+        cmocka_unit_test(elementwise_kernels_match),
+        cmocka_unit_test(the_generator_gives_the_same_bits_everywhere),
+        cmocka_unit_test(top_k_matches_ranking_with_ties),
+        cmocka_unit_test(longest_path_matches_enumeration),
+        cmocka_unit_test(the_environment_forces_a_set),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,193 @@
+/* Each loss's gradient against finite differences of its definition, with the oracle's values found
+ * by brute force: at most 2 of 5 items. */
+#include "learn_rig.h"
+
+enum { ITEMS = 5, SIZE = ITEMS * LANES };
+
+typedef struct {
+    Rig rig;
+    Batch batch;
+    BlockScale scale;
+    float predicted[SIZE], actual[SIZE], gradient[SIZE], spare[SIZE], shifted[SIZE];
+    double guess[ITEMS], truth[ITEMS]; /* one lane's */
+} Case;
+
+static void open_case(Case *c, const char *settings) {
+    rig_open(&c->rig, "problem.items=5 problem.accept=2 %s", settings);
+    c->scale = (BlockScale){2, 1, 0};
+    c->batch = (Batch){.task = &rig_learner(&c->rig, false)->task,
+                       .scales = &c->scale,
+                       .lanes = LANES,
+                       .count = LANES,
+                       .size = SIZE,
+                       .predicted = c->predicted,
+                       .actual = c->actual,
+                       .gradient = c->gradient,
+                       .spare = c->spare,
+                       .shifted = c->shifted};
+}
+
+static void differentiate(Case *c) {
+    Error error;
+    assert_ok(c->batch.task->loss->gradient(&c->batch, &error));
+    c->batch.step++;
+}
+
+static void draw_case(Case *c, uint64_t *seed) {
+    for (size_t i = 0; i < SIZE; i++) {
+        c->predicted[i] = (float)draw(seed, -1, 2);
+        c->actual[i] = (float)draw(seed, -1, 3);
+    }
+    differentiate(c);
+}
+
+static void take_lane(Case *c, size_t lane) {
+    for (size_t j = 0; j < ITEMS; j++) {
+        c->guess[j] = c->predicted[j * LANES + lane];
+        c->truth[j] = c->actual[j * LANES + lane];
+    }
+}
+
+static double worth(const double *cost, unsigned chosen) {
+    double sum = 0;
+    for (size_t j = 0; j < ITEMS; j++)
+        sum += chosen >> j & 1 ? cost[j] : 0;
+    return sum;
+}
+
+static unsigned best_for(const Case *c, double a, double b) {
+    unsigned best = 0;
+    for (unsigned chosen = 0; chosen < 1 << ITEMS; chosen++)
+        if (__builtin_popcount(chosen) <= 2 &&
+            a * worth(c->guess, chosen) + b * worth(c->truth, chosen) >
+                a * worth(c->guess, best) + b * worth(c->truth, best))
+            best = chosen;
+    return best;
+}
+
+/* max over S of (a guess + b truth)'w */
+static double optimum(const Case *c, double a, double b) {
+    return a * worth(c->guess, best_for(c, a, b)) + b * worth(c->truth, best_for(c, a, b));
+}
+
+static double spo_plus(const Case *c) {
+    return optimum(c, 2, -1) - 2 * worth(c->guess, best_for(c, 0, 1)) + optimum(c, 0, 1);
+}
+
+static double perturbation_gradient(const Case *c) {
+    return (optimum(c, 1, -0.3) - optimum(c, 1, 0.3)) / 0.6;
+}
+
+static double squares(const Case *c, double scale) {
+    double sum = 0;
+    for (size_t j = 0; j < ITEMS; j++)
+        sum += pow(scale * c->guess[j] - c->truth[j], 2);
+    return sum;
+}
+
+static double ls_cost(const Case *c) {
+    return squares(c, 1);
+}
+
+static double ls_pred(const Case *c) {
+    return squares(c, 2);
+}
+
+static double gamma_deviance(const Case *c) {
+    double sum = 0;
+    for (size_t j = 0; j < ITEMS; j++)
+        sum += c->truth[j] / (2 * exp(c->guess[j])) + log(2 * exp(c->guess[j]));
+    return sum;
+}
+
+static void check_gradient(const char *settings, double (*loss)(const Case *)) {
+    Case c;
+    uint64_t seed = 1;
+    open_case(&c, settings);
+    for (int repeat = 0; repeat < 10; repeat++) {
+        draw_case(&c, &seed);
+        for (size_t i = 0; i < SIZE; i++) {
+            take_lane(&c, i % LANES);
+            c.guess[i / LANES] += 1e-7;
+            double above = loss(&c);
+            c.guess[i / LANES] -= 2e-7;
+            assert_near(c.gradient[i], (above - loss(&c)) / 2e-7, 1e-4);
+        }
+    }
+    ospo_arena_free(&c.rig.arena);
+}
+
+static void gradients_match_finite_differences(void **state) {
+    (void)state;
+    check_gradient("loss=spo_plus", spo_plus);
+    check_gradient("loss=ls_cost", ls_cost);
+    check_gradient("loss=ls_pred", ls_pred);
+    check_gradient("loss=log_link", gamma_deviance);
+    check_gradient("loss=perturbation_gradient training.perturbation=0.3", perturbation_gradient);
+}
+
+/* The loss is (2 c_hat - c)'gradient / 2, which gives its value from the product's own oracle. */
+static void spo_plus_bounds_spo_and_vanishes_at_the_truth(void **state) {
+    (void)state;
+    Case c;
+    uint64_t seed = 2;
+    open_case(&c, "loss=spo_plus");
+    for (int repeat = 0; repeat < 100; repeat++) {
+        draw_case(&c, &seed);
+        for (size_t lane = 0; lane < LANES; lane++) {
+            take_lane(&c, lane);
+            double loss = 0;
+            for (size_t j = 0; j < ITEMS; j++)
+                loss += (2 * c.guess[j] - c.truth[j]) * c.gradient[j * LANES + lane] / 2;
+            assert_near(loss, spo_plus(&c), 1e-6);
+            assert_at_most(optimum(&c, 0, 1) - worth(c.truth, best_for(&c, 1, 0)), loss + 1e-6);
+        }
+        for (size_t i = 0; i < SIZE; i++)
+            c.predicted[i] = c.actual[i] = floorf(c.actual[i]); /* with ties */
+        differentiate(&c);
+        for (size_t i = 0; i < SIZE; i++)
+            assert_near(c.gradient[i], 0, 0);
+    }
+    ospo_arena_free(&c.rig.arena);
+}
+
+/* With room for every item, each is taken with probability Phi(c_hat / sigma). */
+static void fenchel_young_matches_its_closed_form(void **state) {
+    (void)state;
+    Case c;
+    uint64_t seed = 3;
+    open_case(&c, "loss=fenchel_young problem.accept=5 training.samples=4000 "
+                  "training.perturbation=0.4");
+    draw_case(&c, &seed);
+    for (size_t i = 0; i < SIZE; i++)
+        assert_near(c.gradient[i], erfc(-c.predicted[i] / 0.8 / sqrt(2)) / 2 - (c.actual[i] > 0),
+                    4 * sqrt(0.25 / 4000));
+    ospo_arena_free(&c.rig.arena);
+}
+
+static void an_absent_item_takes_no_place(void **state) {
+    (void)state;
+    Case c;
+    open_case(&c, "loss=spo_plus");
+    float present[SIZE];
+    for (size_t i = 0; i < SIZE; i++) {
+        present[i] = i >= LANES;
+        c.actual[i] = i < 3 * LANES ? 9 : 1;
+        c.predicted[i] = i < LANES ? 99 : i < 3 * LANES ? 0 : 1;
+    }
+    c.batch.present = present;
+    differentiate(&c);
+    for (size_t i = 0; i < SIZE; i++)
+        assert_near(c.gradient[i], i < LANES ? 0 : i < 3 * LANES ? -2 : 2, 0);
+    ospo_arena_free(&c.rig.arena);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(gradients_match_finite_differences),
+        cmocka_unit_test(spo_plus_bounds_spo_and_vanishes_at_the_truth),
+        cmocka_unit_test(fenchel_young_matches_its_closed_form),
+        cmocka_unit_test(an_absent_item_takes_no_place),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

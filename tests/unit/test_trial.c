@@ -1,0 +1,143 @@
+/* A trial's summary and traces, against sums kept by an observer. */
+#include "rig.h"
+
+enum { HORIZON = 230, POINTS = 7 };
+
+typedef struct {
+    double reward, used[24];
+    double objective[HORIZON + 1], distance[HORIZON + 1];
+    size_t last;
+    int64_t played;
+    double upper;
+    bool balance;
+} Books;
+
+static void close_books(Books *books, size_t round) {
+    double objective = books->reward / (double)round, distance = 0;
+    for (size_t k = 0; k < 24; k++) {
+        double v = books->used[k] / (double)round;
+        objective += books->balance ? v * (1 - v) : 0;
+        distance = hypot(distance, fmax(0, v - books->upper));
+    }
+    books->objective[round] = objective;
+    books->distance[round] = distance;
+    books->last = round;
+}
+
+static Status keep_books(void *user, const RoundReport *report, Error *error) {
+    (void)error;
+    Books *books = user;
+    const Problem *problem = report->problem;
+    for (size_t j = 0; report->counted && j < problem->items; j++) {
+        books->reward += report->arrival->outcome[j] * report->decision[j];
+        for (size_t k = 0; k < problem->resources; k++)
+            books->used[k] +=
+                report->decision[j] *
+                (problem->identity ? j == k : report->arrival->outcome[(1 + k) * 10 + j]);
+    }
+    books->played += report->counted;
+    close_books(books, report->round);
+    return STATUS_OK;
+}
+
+static Summary run_with_books(const char *settings, const char *loss, Books *books,
+                              const Traces *traces) {
+    Rig rig;
+    Error error;
+    Summary summary;
+    rig_open(&rig, "%s loss=%s horizon=%d", settings, loss, HORIZON);
+    *books = (Books){.upper = rig.problem.identity ? 0.6 : 20, .balance = rig.problem.identity};
+    rig.trial.observer = keep_books;
+    rig.trial.user = books;
+    assert_ok(trial_run(&rig.trial, &summary, traces, &error));
+    while (books->last < HORIZON)
+        close_books(books, books->last + 1);
+    ospo_arena_free(&rig.arena);
+    return summary;
+}
+
+static void check_books(const char *settings) {
+    static Books player, twin;
+    int64_t round[POINTS];
+    double regret[POINTS], relative[POINTS], infeasibility[POINTS];
+    const Traces traces = {POINTS, round, regret, relative, infeasibility, NULL, 0};
+    Summary summary = run_with_books(settings, "saa", &player, &traces);
+    assert_near(run_with_books(settings, "hindsight", &twin, NULL).relative_regret, 0, 0);
+    for (size_t point = 0; point < POINTS; point++) {
+        size_t t = (size_t)ceil((double)(point + 1) * HORIZON / POINTS);
+        assert_int_equal(round[point], t);
+        assert_near(regret[point], twin.objective[t] - player.objective[t], 1e-9);
+        assert_near(relative[point], 1 - player.objective[t] / twin.objective[t], 1e-12);
+        assert_near(infeasibility[point], player.distance[t], 1e-9);
+    }
+    assert_near(summary.objective, player.objective[HORIZON], 1e-9);
+    assert_near(summary.hindsight_objective, twin.objective[HORIZON], 1e-9);
+    assert_near(summary.relative_regret, relative[POINTS - 1], 0);
+    assert_near(summary.infeasibility, infeasibility[POINTS - 1], 0);
+    assert_int_equal(summary.rounds_played, player.played);
+    assert_true(isnan(summary.offline_gap) && isnan(summary.holdout_loss));
+}
+
+static void summaries_and_traces_add_up(void **state) {
+    (void)state;
+    check_books(KNAPSACK "duals.step=0");
+    check_books(KNAPSACK "resources.overdraw=keep duals.rule=pacing");
+    check_books(PATH);
+}
+
+static Summary run(const char *settings) {
+    Rig rig;
+    rig_open(&rig, "%s", settings);
+    Summary summary = rig_run(&rig);
+    ospo_arena_free(&rig.arena);
+    return summary;
+}
+
+static void costs_are_reported_as_costs(void **state) {
+    (void)state;
+    Summary s = run("problem.kind=grid_path problem.sense=minimize report.offline_bound=true");
+    assert_at_most(6 * 0.5, s.hindsight_objective);
+    assert_at_most(s.hindsight_objective + 1, s.objective);
+    assert_near(s.relative_regret, s.objective / s.hindsight_objective - 1, 1e-12);
+    /* With no resources, hindsight is optimal. */
+    assert_near(s.offline_bound, s.hindsight_objective, 1e-6);
+    assert_near(s.offline_gap, s.relative_regret, 1e-6);
+}
+
+static void holdout_measures_decision_error(void **state) {
+    (void)state;
+    assert_near(run(KNAPSACK "loss=hindsight report.holdout=300").holdout_loss, 0, 0);
+    /* A model that was never fitted takes nothing, and so loses everything. */
+    assert_near(run("horizon=5 report.holdout=300").holdout_loss, 1, 1e-12);
+    /* With no prices and a fixed model, it estimates what relative regret does. */
+    Summary s = run("loss=true_model degree=2 horizon=20000 report.holdout=20000");
+    assert_near(s.holdout_loss, s.relative_regret, 0.002);
+    assert_true(s.holdout_loss != s.relative_regret);
+}
+
+static void a_trial_heeds_its_limits(void **state) {
+    (void)state;
+    Rig rig;
+    Error error;
+    Summary summary;
+    TrialSize size;
+    atomic_bool stop = true;
+    rig_open(&rig, KNAPSACK "horizon=1000000");
+    rig.trial.stop = &stop;
+    assert_int_equal(trial_run(&rig.trial, &summary, NULL, &error), STATUS_STOPPED);
+    assert_ok(trial_check(&rig.trial, &size, &error));
+    assert_near((double)size.bytes, 1e6 * 46 * sizeof(float), 1e6);
+    rig.trial.memory_limit = size.bytes - 1;
+    assert_int_equal(trial_check(&rig.trial, &size, &error), STATUS_NO_MEMORY);
+    ospo_arena_free(&rig.arena);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(summaries_and_traces_add_up),
+        cmocka_unit_test(costs_are_reported_as_costs),
+        cmocka_unit_test(holdout_measures_decision_error),
+        cmocka_unit_test(a_trial_heeds_its_limits),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
