@@ -44,6 +44,10 @@ struct Command {
     Status (*run)(const Arguments *arguments, Arena *arena, Error *error);
 };
 
+extern const Command run_command;
+extern const Command status_command;
+extern const Command export_command;
+extern const Command verify_command;
 extern const Command trial_command;
 extern const Command generate_command;
 
@@ -58,6 +62,14 @@ Status cli_flag_choice(const Arguments *arguments, const char *name, const char 
 
 /* "ospo: warning: ...", as one line on stderr. */
 void cli_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+static inline const char *plural(size_t count) {
+    return count == 1 ? "" : "s";
+}
+
+/* Flushes stdout, then prints and clears the message. Returns the status, or a failure to write. */
+Status cli_report(Status status, Error *error);
+ExitStatus cli_exit_status(Status status);
 
 /* words: those after the command's name. */
 Status cli_parse(const Command *command, int count, char **words, Arena *arena,

@@ -4,9 +4,14 @@
 #include <string.h>
 
 #include "cli/cli.h"
+#include "cluster/launcher.h"
 #include "cluster/process.h"
 
 static const Command *const commands[] = {
+    &run_command,
+    &status_command,
+    &export_command,
+    &verify_command,
     &trial_command,
     &generate_command,
     NULL,
@@ -91,20 +96,26 @@ static Status dispatch(int argc, char **argv, Arena *arena, Error *error) {
         print_overview(stdout);
         return STATUS_OK;
     }
+    /* Under mpirun every rank finds the same fault in the usage, and rank 0 tells of it. */
+    bool is_silent = launcher_gave_later_rank();
     const Command *command = NULL;
-    TRY(find_command(argv[wants_help ? 2 : 1], &command, error));
+    if (find_command(argv[wants_help ? 2 : 1], &command, error) != STATUS_OK)
+        return is_silent ? STATUS_OK : error->status;
+    is_silent &= command == &run_command;
     for (int at = 2; at < argc && strcmp(argv[at], "--") != 0; at++)
         wants_help |= is_help(argv[at]);
     if (wants_help) {
-        print_help(command);
+        if (!is_silent)
+            print_help(command);
         return STATUS_OK;
     }
     Arguments arguments;
-    TRY(cli_parse(command, argc - 2, argv + 2, arena, &arguments, error));
+    if (cli_parse(command, argc - 2, argv + 2, arena, &arguments, error) != STATUS_OK)
+        return is_silent ? STATUS_OK : error->status;
     return command->run(&arguments, arena, error);
 }
 
-static ExitStatus exit_status(Status status) {
+ExitStatus cli_exit_status(Status status) {
     switch (status) {
     case STATUS_OK:
         return EXIT_COMPLETE;
@@ -117,15 +128,20 @@ static ExitStatus exit_status(Status status) {
     }
 }
 
+Status cli_report(Status status, Error *error) {
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_OK)
+        status = FAIL(error, STATUS_FAILED, "cannot write to stdout: %s", strerror(errno));
+    if (status != STATUS_OK && error->message[0])
+        fprintf(stderr, "ospo: %s\n", error->message);
+    error->message[0] = '\0';
+    return status;
+}
+
 int cli_main(int argc, char **argv) {
     process_use_one_blas_thread();
     Arena arena = {0};
     Error error = {0};
-    Status status = dispatch(argc, argv, &arena, &error);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_OK)
-        status = FAIL(&error, STATUS_FAILED, "cannot write to stdout: %s", strerror(errno));
-    if (status != STATUS_OK && error.message[0])
-        fprintf(stderr, "ospo: %s\n", error.message);
+    Status status = cli_report(dispatch(argc, argv, &arena, &error), &error);
     ospo_arena_free(&arena);
-    return (int)exit_status(status);
+    return (int)cli_exit_status(status);
 }

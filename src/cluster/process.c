@@ -2,7 +2,13 @@
 
 #include <cblas.h>
 #include <dlfcn.h>
+#include <signal.h>
 #include <string.h>
+#include <sys/time.h>
+#include <time.h>
+
+static atomic_bool stop_flag;
+static atomic_int stop_cause;
 
 void process_use_one_blas_thread(void) {
     openblas_set_num_threads(1);
@@ -13,4 +19,66 @@ void process_use_one_blas_thread(void) {
         memcpy((void *)&end_pool, (const void *)&symbol, sizeof end_pool);
         end_pool();
     }
+}
+
+void process_stop(int cause) {
+    int none = 0;
+    atomic_compare_exchange_strong(&stop_cause, &none, cause);
+    atomic_store(&stop_flag, true);
+}
+
+int process_stop_cause(void) {
+    return atomic_load(&stop_cause);
+}
+
+const atomic_bool *process_stop_flag(void) {
+    return &stop_flag;
+}
+
+static void stop_on(int number, int flags) {
+    struct sigaction action = {.sa_handler = process_stop, .sa_flags = SA_RESTART | flags};
+    sigaction(number, &action, NULL);
+}
+
+void process_catch_signals(void) {
+    stop_on(SIGUSR1, 0);
+    stop_on(SIGTERM, 0);
+    stop_on(SIGINT, (int)SA_RESETHAND);
+    struct sigaction hangup;
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* nohup */
+        stop_on(SIGHUP, 0);
+    /* A closed log and a file size limit become errors of the write that meets them. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+static struct timespec to_timespec(double seconds) {
+    time_t whole = (time_t)seconds;
+    return (struct timespec){whole, (long)((seconds - (double)whole) * 1e9)};
+}
+
+void process_limit_time(double seconds) {
+    stop_on(SIGALRM, 0);
+    struct timespec limit = to_timespec(seconds + 1e-6);
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {limit.tv_sec, limit.tv_nsec / 1000}},
+              NULL);
+}
+
+static double read_clock(clockid_t clock) {
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double wall_seconds(void) {
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+double thread_seconds(void) {
+    return read_clock(CLOCK_THREAD_CPUTIME_ID);
+}
+
+void sleep_seconds(double seconds) {
+    struct timespec span = to_timespec(seconds);
+    nanosleep(&span, NULL);
 }

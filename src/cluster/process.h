@@ -1,9 +1,29 @@
-/* What belongs to the process as a whole. */
+/* What belongs to the process as a whole: its BLAS threads, its signals and its clocks. */
 #ifndef OSPO_CLUSTER_PROCESS_H
 #define OSPO_CLUSTER_PROCESS_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
 
 /* Results differ in the last bits between one BLAS thread and two. Also ends the idle pool that
  * OpenBLAS starts before main, which would spin for a tenth of a second on each core. */
 void process_use_one_blas_thread(void);
+
+/* From now on USR1, TERM, INT and HUP raise the stop flag. A second INT kills. */
+void process_catch_signals(void);
+
+/* Raises the stop flag after this many seconds, as SIGALRM. */
+void process_limit_time(double seconds);
+
+/* The cause is a signal number, or STOP_UNSIGNALLED for an error or an order from the root. The
+ * first one is kept. */
+enum { STOP_UNSIGNALLED = -1 };
+void process_stop(int cause);
+int process_stop_cause(void); /* 0 until the flag is raised */
+const atomic_bool *process_stop_flag(void);
+
+double wall_seconds(void);
+double thread_seconds(void); /* of CPU time */
+void sleep_seconds(double seconds);
 
 #endif

@@ -1,0 +1,76 @@
+#include "cli/progress.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "cli/duration.h"
+#include "cluster/launcher.h"
+#include "cluster/process.h"
+
+enum { BAR_MOST = 40, BAR_LEAST = 10, DEFAULT_COLUMNS = 80 };
+
+#define BAR_SECONDS 0.2
+#define LINE_SECONDS_LEAST 5.0
+#define LINE_SECONDS_MOST 300.0
+#define ERASE_TO_END "\033[K"
+
+Meter meter_start(bool quiet) {
+    const char *kind = getenv("TERM");
+    bool plain = quiet || (kind && strcmp(kind, "dumb") == 0);
+    Meter meter = {quiet, plain ? -1 : launcher_open_terminal(), wall_seconds(), 0};
+    meter.next = meter.terminal < 0 ? LINE_SECONDS_LEAST : BAR_SECONDS;
+    return meter;
+}
+
+static void describe(const Progress *progress, double elapsed, char *text, size_t size) {
+    char failed[40] = "";
+    if (progress->failed > 0)
+        snprintf(failed, sizeof failed, ", %zu failed", progress->failed);
+    double share = progress->share;
+    snprintf(text, size, "%3d%%  %zu/%zu trials%s  %s elapsed  ETA %s", (int)(100 * share),
+             progress->finished, progress->trials, failed, duration_format(elapsed).text,
+             share > 0 ? duration_format(elapsed * (1 - share) / share).text : "unknown");
+}
+
+static void draw_bar(int terminal, double share, const char *text) {
+    struct winsize window = {0};
+    ioctl(terminal, TIOCGWINSZ, &window);
+    int columns = (window.ws_col ? window.ws_col : DEFAULT_COLUMNS) - 1;
+    /* Sized for the longest usual text, so that the bar keeps its length. */
+    int width = (int)fmin(columns - fmax((double)strlen(text), 56) - 3, BAR_MOST);
+    char bar[BAR_MOST + 1] = "";
+    for (int at = 0; at < width; at++)
+        bar[at] = at < (int)(share * width) ? '#' : '-';
+    if (width >= BAR_LEAST)
+        dprintf(terminal, "\r[%s] %s" ERASE_TO_END, bar, text);
+    else
+        dprintf(terminal, "\r%.*s" ERASE_TO_END, columns, text);
+}
+
+void meter_show(void *meter, const Progress *progress) {
+    Meter *self = meter;
+    double elapsed = wall_seconds() - self->start;
+    if (self->quiet || elapsed < self->next)
+        return;
+    char text[192];
+    describe(progress, elapsed, text, sizeof text);
+    if (self->terminal >= 0) {
+        draw_bar(self->terminal, progress->share, text);
+        self->next = elapsed + BAR_SECONDS;
+    } else {
+        fprintf(stderr, "%s\n", text);
+        self->next = elapsed + fmin(fmax(elapsed / 4, LINE_SECONDS_LEAST), LINE_SECONDS_MOST);
+    }
+}
+
+void meter_end(Meter *meter) {
+    if (meter->terminal >= 0) {
+        dprintf(meter->terminal, "\r" ERASE_TO_END);
+        close(meter->terminal);
+    }
+    meter->terminal = -1;
+}

@@ -1,0 +1,250 @@
+/* ospo run. Every rank goes through the same steps, and the root alone speaks. */
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "cli/cli.h"
+#include "cli/duration.h"
+#include "cli/progress.h"
+#include "cli/regret_table.h"
+#include "cluster/launch.h"
+#include "cluster/process.h"
+#include "cluster/provenance.h"
+#include "store/prepare.h"
+
+typedef struct {
+    const Arguments *arguments;
+    Arena *arena;
+    Arena held; /* the lock, which goes before MPI does */
+    bool quiet;
+    double start;
+    Launch launch;
+
+    /* On the root alone. */
+    Run run;
+    Place place;
+    Manifest manifest;
+    Prepared prepared;
+} Job;
+
+static Status read_flags(Job *job, Error *error) {
+    size_t io = 0;
+    TRY(cli_flag_choice(job->arguments, "io", "parallel|root", &io, error));
+    job->launch.root_writes_all = io == 1;
+    job->quiet = cli_flag(job->arguments, "quiet") != NULL;
+    const char *limit = cli_flag(job->arguments, "time-limit");
+    double seconds = 0;
+    if (limit && !duration_parse(limit, &seconds))
+        return FAIL(error, STATUS_BAD_INPUT,
+                    "--time-limit must be a time above zero such as 90, 45m, 1h30m or 1:30:00, not "
+                    "'%s'",
+                    limit);
+    if (limit)
+        process_limit_time(seconds);
+    return STATUS_OK;
+}
+
+static void warn_of_other_arithmetic(const Job *job) {
+    const Runs *runs = &job->prepared.runs;
+    const Roster *roster = &job->prepared.roster;
+    const Run *now = &job->run;
+    if (strchr(now->kernel, ','))
+        cli_warn("the ranks use different CPU kernels (%s), so results can differ in their last "
+                 "bits from rank to rank; OSPO_KERNEL chooses one for all",
+                 now->kernel);
+    for (const Record *record = roster->records; record < roster->records + roster->trials;
+         record++) {
+        if (record->status != TRIAL_DONE || (size_t)record->run >= runs->count)
+            continue;
+        const Run *then = &runs->runs[record->run];
+        if (!run_has_same_arithmetic(then, now)) {
+            cli_warn(
+                "%s has trials from ospo %s (commit %s, kernel %s), and this is ospo %s (commit "
+                "%s, kernel %s); their results can differ, and /runs records both",
+                job->place.name, then->ospo_version, then->git_commit, then->kernel,
+                now->ospo_version, now->git_commit, now->kernel);
+            return;
+        }
+    }
+}
+
+static void announce(const Job *job) {
+    const Prepared *prepared = &job->prepared;
+    const Roster *roster = &prepared->roster;
+    const char *name = job->place.name;
+    if (prepared->damaged > 0)
+        cli_warn("%s has %zu damaged trial%s, which will be run again", name, prepared->damaged,
+                 plural(prepared->damaged));
+    if (prepared->damaged_keys)
+        cli_warn("the key columns of %s were damaged, and have been written again", name);
+    if (roster_left(roster) == 0)
+        return;
+    warn_of_other_arithmetic(job);
+    const char *unsafe = place_unsafe_file_system(&job->place);
+    if (unsafe && !job->launch.root_writes_all)
+        cli_warn("%s is on %s, where writes from several nodes can be lost; use --io root", name,
+                 unsafe);
+    if (job->quiet)
+        return;
+    char history[96] = "";
+    if (prepared->before > 0 && prepared->before != roster->trials)
+        snprintf(history, sizeof history, " (%zu before; %zu kept)", prepared->before,
+                 roster->done + roster->failed);
+    fprintf(stderr, "%s: running %zu of %zu trial%s%s on %d rank%s\n", name, roster_left(roster),
+            roster->trials, plural(roster->trials), history, job->run.ranks,
+            plural((size_t)job->run.ranks));
+}
+
+/* The lock comes before the inputs, which may take a while, so that a second job is refused at
+ * once.
+ */
+static Status prepare_on_root(Job *job, Error *error) {
+    const Arguments *arguments = job->arguments;
+    Plan *plan = NULL;
+    TRY(plan_load(arguments->operand, arguments->overrides.names, arguments->overrides.count,
+                  job->arena, &plan, error));
+    TRY(place_find(cli_flag(arguments, "output"), job->arena, &job->place, error));
+    TRY(lock_acquire(&job->place, &job->held, &job->launch.holder, error));
+    TRY(manifest_create(plan, job->arena, &job->manifest, error));
+    snprintf(job->run.io, sizeof job->run.io, job->launch.root_writes_all ? "root" : "parallel");
+    Intent intent = {.place = &job->place,
+                     .manifest = &job->manifest,
+                     .run = &job->run,
+                     .overwrite = cli_flag(arguments, "overwrite") != NULL,
+                     .retry_failed = cli_flag(arguments, "retry-failed") != NULL,
+                     .stop = process_stop_flag()};
+    TRY(results_prepare(&intent, job->arena, &job->prepared, error));
+    announce(job);
+    return STATUS_OK;
+}
+
+static Status run_what_is_left(Job *job, Error *error) {
+    Launch *launch = &job->launch;
+    bool is_root = launch->world.rank == ROOT;
+    bool has_work = is_root && roster_left(&job->prepared.roster) > 0;
+    Blob answer = {&has_work, has_work};
+    TRY(world_share(&launch->world, &answer, job->arena, error));
+    if (answer.size == 0)
+        return STATUS_OK;
+    Meter meter = meter_start(job->quiet || !is_root);
+    launch->place = &job->place;
+    launch->dispatcher = (Dispatcher){.manifest = &job->manifest,
+                                      .roster = &job->prepared.roster,
+                                      .run = (int32_t)job->prepared.runs.count - 1,
+                                      .show = meter_show,
+                                      .user = &meter};
+    Status status = launch_run(launch, job->arena, error);
+    meter_end(&meter);
+    launch->dispatcher.user = NULL;
+    return status;
+}
+
+static void print_costs(const Dispatcher *dispatcher) {
+    const DispatchCosts *costs = &dispatcher->costs;
+    double trials = (double)dispatcher->schedule.finished.trials;
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    fprintf(stderr,
+            "timing: trials %.3f CPU s; root's main thread %.3f CPU s; root's memory %.0f MB\n",
+            dispatcher->schedule.finished.seconds, costs->total_seconds,
+            (double)usage.ru_maxrss * 1024 / 1e6);
+    if (costs->batches > 0 && costs->outcomes > 0)
+        fprintf(stderr, "timing: %.2f us per batch over %zu batches; %.3f us per trial over %zu\n",
+                1e6 * costs->batch_seconds / (double)costs->batches, costs->batches,
+                1e6 * (costs->outcome_seconds / (double)costs->outcomes +
+                       costs->write_seconds / trials),
+                costs->outcomes);
+}
+
+static Status report_stop(const Job *job, Error *error) {
+    static const char *const causes[NSIG] = {[SIGALRM] = "at the time limit",
+                                             [SIGUSR1] = "by SIGUSR1",
+                                             [SIGTERM] = "by SIGTERM",
+                                             [SIGINT] = "by SIGINT",
+                                             [SIGHUP] = "by SIGHUP"};
+    const char *cause = process_stop_cause() > 0 ? causes[process_stop_cause()] : "early";
+    const Roster *roster = &job->prepared.roster;
+    if (!job->launch.dispatcher.roster)
+        return FAIL(error, STATUS_STOPPED, "stopped %s, before %s was changed", cause,
+                    job->place.name);
+    return FAIL(error, STATUS_STOPPED,
+                "stopped %s with %zu of %zu trials left; to resume, run the same command again%s",
+                cause, roster_left(roster), roster->trials,
+                cli_flag(job->arguments, "overwrite") ? " without --overwrite" : "");
+}
+
+static Status conclude(Job *job, Status status, Error *error) {
+    const Roster *roster = &job->prepared.roster;
+    const char *name = job->place.name;
+    size_t ran = job->launch.dispatcher.schedule.count;
+    if (ran > 0 && cli_flag(job->arguments, "timing"))
+        print_costs(&job->launch.dispatcher);
+    if (status == STATUS_STOPPED || (status == STATUS_OK && roster_left(roster) > 0))
+        return report_stop(job, error);
+    TRY(status);
+    if (!job->quiet && ran > 0)
+        fprintf(stderr, "%s: ran %zu trial%s in %s\n", name, ran, plural(ran),
+                duration_format(wall_seconds() - job->start).text);
+    else if (!job->quiet)
+        fprintf(stderr, "%s: nothing is left to run\n", name);
+    print_regret_table(job->manifest.plan, roster, job->arena);
+    if (roster->failed == 0)
+        return STATUS_OK;
+    return FAIL(error, STATUS_FAILED,
+                "%zu of %zu trials failed; 'ospo status' lists them, and --retry-failed runs them "
+                "again",
+                roster->failed, roster->trials);
+}
+
+static Status run_together(Job *job, Status flags, Error *error) {
+    const World *world = &job->launch.world;
+    TRY(world_agree(world, flags, error));
+    TRY(provenance_gather(world, job->arena, &job->run, error));
+    TRY(world_agree(world, world->rank == ROOT ? prepare_on_root(job, error) : STATUS_OK, error));
+    return run_what_is_left(job, error);
+}
+
+static Status run(const Arguments *arguments, Arena *arena, Error *error) {
+    process_catch_signals();
+    Job job = {.arguments = arguments, .arena = arena, .start = wall_seconds()};
+    Status flags = read_flags(&job, error);
+    TRY(world_join(&job.launch.world, error));
+    Status status = run_together(&job, flags, error);
+    ospo_arena_free(&job.held);
+    /* mpirun kills every rank when one fails, and srun reports each that does. So the root alone
+     * gives the exit status, and says all before any rank can exit. */
+    status = job.launch.world.rank == ROOT ? conclude(&job, status, error) : STATUS_OK;
+    status = cli_report(status, error);
+    bool thread_ended = compute_end(&job.launch.compute);
+    world_agree(&job.launch.world, STATUS_OK, error);
+    world_leave();
+    if (!thread_ended)
+        _exit((int)cli_exit_status(status));
+    return status;
+}
+
+const Command run_command = {
+    .name = "run",
+    .summary = "run, resume or grow a sweep",
+    .description =
+        "Start it with mpirun or 'srun --mpi=pmix' to use more than one core. The same command\n"
+        "resumes a sweep that was stopped or killed, on any number of ranks. With more seeds or\n"
+        "other new values, it keeps the finished trials and runs only the new ones.\n",
+    .operand = "CONFIG",
+    .takes_overrides = true,
+    .flags =
+        (const Flag[]){
+            {"output", 'o', "FILE.h5", "the results file", true},
+            {"overwrite", .help = "start afresh; replaces only a file that ospo wrote"},
+            {"retry-failed", .help = "run the failed trials again"},
+            {"time-limit", .value = "TIME", .help = "stop, resumably, after 90, 45m or 1:30:00"},
+            {"io", .value = "parallel|root",
+             .help = "who writes; root is for NFS (default parallel)"},
+            {"quiet", 'q', .help = "show no progress"},
+            {"timing", .help = "report what dispatch cost the root"},
+            {0},
+        },
+    .run = run,
+};

@@ -1,0 +1,181 @@
+/* ospo verify. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/cli.h"
+#include "cluster/compute.h"
+#include "cluster/provenance.h"
+#include "store/growth.h"
+#include "store/keys.h"
+
+enum { LISTED = 20, DEFAULT_SAMPLE = 10 };
+
+/* What the default sample may cost. */
+#define BUDGET_SECONDS 60.0
+
+typedef struct {
+    uint32_t trial, checksum;
+    float seconds;
+    const Run *run;
+} Candidate;
+
+typedef struct {
+    Results *results;
+    Runs runs;
+    Run now;
+    KeyReader keys;
+    Text text;
+    size_t checked, damaged, different;
+    const char *other_kernel; /* of some trial that cannot be run again here */
+    Candidate *candidates;    /* the intact done trials that can */
+    size_t candidate_count;
+} Check;
+
+static Status print_trial(Check *check, size_t trial, const char *finding, Error *error) {
+    ospo_text_clear(&check->text);
+    TRY(key_reader_describe(&check->keys, trial, &check->text, error));
+    printf("  trial %zu (%s): %s\n", trial, ospo_text_string(&check->text), finding);
+    return STATUS_OK;
+}
+
+static Status note_trial(void *user, const Audited *audited, Error *error) {
+    Check *check = user;
+    const Record *record = audited->record;
+    check->checked++;
+    if (!audited->intact)
+        return check->damaged++ < LISTED
+                   ? print_trial(check, audited->trial, "does not match its checksum", error)
+                   : STATUS_OK;
+    if (record->status != TRIAL_DONE || (size_t)record->run >= check->runs.count)
+        return STATUS_OK;
+    const Run *run = &check->runs.runs[record->run];
+    if (strcmp(run->kernel, check->now.kernel) != 0)
+        check->other_kernel = run->kernel;
+    else
+        check->candidates[check->candidate_count++] =
+            (Candidate){(uint32_t)audited->trial, record->checksum, (float)record->seconds, run};
+    return STATUS_OK;
+}
+
+/* The file's own sweep; overrides may say where its input files are now. */
+static Status load_sweep(const Results *results, Names overrides, Arena *arena, Manifest *manifest,
+                         Error *error) {
+    Plan *plan = NULL;
+    if (overrides.count == 0)
+        TRY(plan_restore(results->name, results->config, arena, &plan, error));
+    else
+        TRY(plan_parse(results->name, (Blob){results->config, strlen(results->config)},
+                       overrides.names, overrides.count, arena, &plan, error));
+    TRY(manifest_create(plan, arena, manifest, error));
+    Growth growth;
+    TRY(growth_compare(results, manifest, arena, &growth, error));
+    if (!plan_match_is_identity(growth.match))
+        return FAIL(error, STATUS_BAD_INPUT, "an override may only give a file's new path");
+    for (size_t set = 0; set < plan_input_count(plan); set++) {
+        const char *key = NULL;
+        const char *path = NULL;
+        if (manifest_find_change(manifest, plan_input_trial(plan, set), growth.hashes[set], &key,
+                                 &path))
+            return FAIL(error, STATUS_BAD_INPUT, "%s (%s) has changed", path, key);
+    }
+    return STATUS_OK;
+}
+
+static Status run_again(Check *check, const Manifest *manifest, const Candidate *candidate,
+                        const TraceRows *rows, Error *error) {
+    Workload workload = {manifest->plan, manifest->inputs, check->results->layout};
+    Ticket ticket = {candidate->trial, manifest_size_of(manifest, candidate->trial).trace_points,
+                     0};
+    if (ticket.points > workload.layout.points)
+        return FAIL(error, STATUS_BAD_INPUT, "%s is damaged: its traces are too short",
+                    check->results->name);
+    Record record;
+    Reason reason;
+    TRY(workload_run(&workload, ticket, rows, 0, &record, &reason));
+    if (record.status == TRIAL_DONE && record.checksum == candidate->checksum)
+        return STATUS_OK;
+    if (check->different++ >= LISTED)
+        return STATUS_OK;
+    char finding[REASON_BYTES + 64] = "gives other results now";
+    if (record.status != TRIAL_DONE)
+        snprintf(finding, sizeof finding, "fails now: %s", reason.text);
+    else if (!run_has_same_arithmetic(candidate->run, &check->now))
+        snprintf(finding, sizeof finding, "gives other results than under ospo %s (commit %s)",
+                 candidate->run->ospo_version, candidate->run->git_commit);
+    return print_trial(check, candidate->trial, finding, error);
+}
+
+/* One trial from each of `sample` equal stretches of the plan, at a place that varies. */
+static Status check_sample(Check *check, const Arguments *arguments, size_t sample, Arena *arena,
+                           Error *error) {
+    Manifest manifest;
+    if (load_sweep(check->results, arguments->overrides, arena, &manifest, error) != STATUS_OK) {
+        ospo_error_prefix(error, "cannot run trials again (--sample 0 checks without): ");
+        return error->status;
+    }
+    TraceRows rows;
+    TRY(trace_rows_create(&check->results->layout, 1, arena, &rows, error));
+    double budget = cli_flag(arguments, "sample") ? INFINITY : BUDGET_SECONDS;
+    size_t count = 0;
+    for (size_t at = 0; at < sample; at++) {
+        size_t first = at * check->candidate_count / sample;
+        size_t end = (at + 1) * check->candidate_count / sample;
+        const Candidate *candidate = &check->candidates[first + at * 2654435761U % (end - first)];
+        if (candidate->seconds > budget)
+            continue;
+        budget -= candidate->seconds;
+        TRY(run_again(check, &manifest, candidate, &rows, error));
+        count++;
+    }
+    printf("run again: %zu trial%s, %zu different\n", count, plural(count), check->different);
+    if (count < sample)
+        cli_warn("%zu long trial%s of the sample went unchecked; --sample N has no time limit",
+                 sample - count, plural(sample - count));
+    return STATUS_OK;
+}
+
+static Status verify(const Arguments *arguments, Arena *arena, Error *error) {
+    int64_t sample = DEFAULT_SAMPLE;
+    TRY(cli_flag_integer(arguments, "sample", 0, INT32_MAX, &sample, error));
+    Check check = {.text = {.arena = arena}};
+    TRY(results_open(arguments->operand, arena, &check.results, error));
+    const Results *results = check.results;
+    TRY(runs_read(results, arena, &check.runs, error));
+    TRY(provenance_of_process(&check.now, error));
+    check.candidates = NEW(arena, Candidate, results->layout.trials);
+    TRY(key_reader_create(results, arena, &check.keys, error));
+    bool keys_intact = false;
+    TRY(keys_are_intact(results, &keys_intact, error));
+    TRY(results_audit(results, NULL, note_trial, &check, error));
+    printf("checksums: %zu of %zu trials have been run, %zu damaged%s\n", check.checked,
+           results->layout.trials, check.damaged, keys_intact ? "" : "; key columns damaged");
+    if (check.damaged > 0 || !keys_intact)
+        return FAIL(error, STATUS_FAILED, "%s is damaged; running its sweep again repairs it",
+                    results->name);
+    if (sample > 0 && check.other_kernel)
+        cli_warn("trials from the kernel %s are not run again on %s; OSPO_KERNEL chooses one",
+                 check.other_kernel, check.now.kernel);
+    size_t count = (size_t)sample < check.candidate_count ? (size_t)sample : check.candidate_count;
+    if (count > 0)
+        TRY(check_sample(&check, arguments, count, arena, error));
+    if (check.different > 0)
+        return FAIL(error, STATUS_FAILED, "this program does not reproduce %s", results->name);
+    return STATUS_OK;
+}
+
+const Command verify_command = {
+    .name = "verify",
+    .summary = "check a file's checksums, and run a sample of its trials again",
+    .description =
+        "It changes nothing. Where a log or a region file has moved, give its new path as\n"
+        "data.file=PATH or problem.file=PATH.\n",
+    .operand = "FILE.h5",
+    .takes_overrides = true,
+    .flags =
+        (const Flag[]){
+            {"sample", .value = "N", .help = "trials to run again (default 10, within a minute)"},
+            {0},
+        },
+    .run = verify,
+};

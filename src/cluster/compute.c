@@ -1,0 +1,131 @@
+#include "cluster/compute.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+
+#include "cluster/process.h"
+#include "sweep/check.h"
+#include "sweep/limits.h"
+
+enum { STACK_BYTES = 8 << 20, GRACE_SECONDS = 2 };
+
+Status workload_run(const Workload *workload, Ticket ticket, const TraceRows *rows, size_t row,
+                    Record *record, Reason *reason) {
+    double start = thread_seconds();
+    const Layout *layout = &workload->layout;
+    TrialSettings settings;
+    plan_settings(workload->plan, ticket.trial, &settings);
+    Trial trial = {.settings = &settings,
+                   .inputs = &workload->inputs[plan_input_of(workload->plan, ticket.trial)],
+                   .memory_limit = PLAN_MAX_MEMORY,
+                   .stop = process_stop_flag()};
+    Traces traces = trace_rows_view(layout, rows, row, ticket.points);
+    if (traces.prices && !settings.report.prices) {
+        for (size_t at = 0; at < traces.points * traces.price_columns; at++)
+            traces.prices[at] = NAN;
+        traces.prices = NULL;
+    }
+    memset(record, 0, sizeof *record);
+    Error error;
+    Status status = trial_run(&trial, &record->summary, &traces, &error);
+    if (status == STATUS_STOPPED)
+        return status;
+    record->seconds = thread_seconds() - start;
+    if (status == STATUS_OK) {
+        trace_rows_pad(layout, rows, row, ticket.points);
+        record->status = TRIAL_DONE;
+        record->checksum = checksum_of_done(layout, record, rows, row);
+    } else {
+        *reason = reason_from(error.message);
+        record->summary = (Summary){NAN, NAN, NAN, NAN, NAN, NAN, NAN, 0};
+        record->status = TRIAL_FAILED;
+        record->checksum = checksum_of_text(reason->text);
+    }
+    return STATUS_OK;
+}
+
+static bool run_batch(const Compute *compute, Slot *slot) {
+    /* The main thread may refill the slot as soon as the last trial is published. */
+    size_t count = slot->count;
+    for (size_t at = 0; at < count; at++) {
+        if (process_stop_cause() != 0 ||
+            workload_run(&compute->workload, slot->tickets[at], &slot->rows, at, &slot->records[at],
+                         &slot->reasons[at]) != STATUS_OK)
+            return false;
+        atomic_store(&slot->finished, at + 1);
+    }
+    return true;
+}
+
+static void *work(void *argument) {
+    Compute *compute = argument;
+    for (size_t batch = 0;; batch++) {
+        while (sem_wait(&compute->to_do) != 0)
+            continue;
+        bool goes_on =
+            !atomic_load(&compute->quit) && run_batch(compute, &compute->slots[batch % SLOTS]);
+        pthread_mutex_lock(&compute->mutex);
+        compute->has_news = true;
+        pthread_mutex_unlock(&compute->mutex);
+        pthread_cond_signal(&compute->batch_ended);
+        if (!goes_on)
+            return NULL;
+    }
+}
+
+Status compute_start(const Workload *workload, Arena *arena, Compute *compute, Error *error) {
+    *compute = (Compute){.workload = *workload, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    size_t capacity = layout_buffer_rows(&workload->layout);
+    for (Slot *slot = compute->slots; slot < compute->slots + SLOTS; slot++) {
+        slot->tickets = NEW(arena, Ticket, capacity);
+        slot->records = NEW(arena, Record, capacity);
+        slot->reasons = NEW(arena, Reason, capacity);
+        TRY(trace_rows_create(&workload->layout, capacity, arena, &slot->rows, error));
+    }
+    sem_init(&compute->to_do, 0, 0);
+    pthread_condattr_t clock;
+    pthread_condattr_init(&clock);
+    pthread_condattr_setclock(&clock, CLOCK_MONOTONIC);
+    pthread_cond_init(&compute->batch_ended, &clock);
+    pthread_condattr_destroy(&clock);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    int result = pthread_create(&compute->thread, &attributes, work, compute);
+    pthread_attr_destroy(&attributes);
+    compute->running = result == 0;
+    if (result != 0)
+        return FAIL(error, STATUS_FAILED, "cannot start a thread: %s", strerror(result));
+    return STATUS_OK;
+}
+
+void compute_give(Compute *compute, const Ticket *tickets, size_t count) {
+    Slot *slot = &compute->slots[compute->given++ % SLOTS];
+    memcpy(slot->tickets, tickets, count * sizeof *tickets);
+    slot->count = count;
+    atomic_store(&slot->finished, 0);
+    sem_post(&compute->to_do);
+}
+
+void compute_wait(Compute *compute, double seconds) {
+    double end = wall_seconds() + seconds;
+    struct timespec deadline = {(time_t)end, (long)((end - floor(end)) * 1e9)};
+    pthread_mutex_lock(&compute->mutex);
+    int timed_out = 0;
+    while (!compute->has_news && !timed_out)
+        timed_out = pthread_cond_timedwait(&compute->batch_ended, &compute->mutex, &deadline);
+    compute->has_news = false;
+    pthread_mutex_unlock(&compute->mutex);
+}
+
+bool compute_end(Compute *compute) {
+    if (!compute->running)
+        return true;
+    atomic_store(&compute->quit, true);
+    sem_post(&compute->to_do);
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += GRACE_SECONDS;
+    return pthread_timedjoin_np(compute->thread, NULL, &deadline) == 0;
+}

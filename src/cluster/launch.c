@@ -1,0 +1,120 @@
+#include "cluster/launch.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+/* What the other ranks need to know of the file. */
+typedef struct {
+    Layout layout;
+    Holder holder;
+    char name[PATH_MAX], path[PATH_MAX], lock[PATH_MAX];
+} Briefing;
+
+static Status share_briefing(const Launch *launch, Arena *arena, const Briefing **briefing,
+                             Error *error) {
+    Blob blob = {0};
+    Briefing *own = NEW(arena, Briefing, 1);
+    if (own && launch->world.rank == ROOT) {
+        own->layout = launch->dispatcher.manifest->layout;
+        own->holder = launch->holder;
+        snprintf(own->name, sizeof own->name, "%s", launch->place->name);
+        snprintf(own->path, sizeof own->path, "%s", launch->place->path);
+        snprintf(own->lock, sizeof own->lock, "%s", launch->place->lock);
+        blob = (Blob){own, sizeof *own};
+    }
+    TRY(world_agree(&launch->world, ospo_arena_check(arena, error), error));
+    TRY(world_share(&launch->world, &blob, arena, error));
+    *briefing = blob.bytes;
+    return STATUS_OK;
+}
+
+/* The other ranks open no input file: they get the resolved config, and the files as read. */
+static Status share_workload(const Launch *launch, Arena *arena, Workload *workload, Error *error) {
+    const World *world = &launch->world;
+    const Manifest *manifest = launch->dispatcher.manifest;
+    bool is_root = world->rank == ROOT;
+    Blob config = is_root ? (Blob){manifest->config, strlen(manifest->config) + 1} : (Blob){0};
+    TRY(world_share(world, &config, arena, error));
+    Plan *plan = is_root ? manifest->plan : NULL;
+    TrialInputs *inputs = is_root ? manifest->inputs : NULL;
+    Status status = STATUS_OK;
+    if (!is_root)
+        status = plan_restore("the resolved config", config.bytes, arena, &plan, error);
+    if (!is_root && status == STATUS_OK) {
+        inputs = NEW(arena, TrialInputs, plan_input_count(plan));
+        status = ospo_arena_check(arena, error);
+    }
+    TRY(world_agree(world, status, error));
+    for (size_t set = 0; inputs && set < plan_input_count(plan); set++) {
+        TRY(world_share(world, &inputs[set].region, arena, error));
+        TRY(world_share(world, &inputs[set].log, arena, error));
+    }
+    workload->plan = plan;
+    workload->inputs = inputs;
+    return STATUS_OK;
+}
+
+/* A collective open that fails on some ranks hangs. And a folder that is local to each node may
+ * hold another file of the same name, but not this launch's lock. */
+static Status check_reach(const Briefing *briefing, Error *error) {
+    Holder seen = lock_read(briefing->lock);
+    if (strcmp(seen.text, briefing->holder.text) != 0)
+        return FAIL(error, STATUS_BAD_INPUT,
+                    "%s is not on a file system that this node shares with the first; choose one "
+                    "that is, or use --io root",
+                    briefing->path);
+    if (access(briefing->path, R_OK | W_OK) != 0)
+        return FAIL(error, STATUS_BAD_INPUT, "cannot write %s: %s", briefing->path,
+                    strerror(errno));
+    return STATUS_OK;
+}
+
+static Status open_results(const Launch *launch, const Briefing *briefing, Arena *arena,
+                           Results **results, Error *error) {
+    const World *world = &launch->world;
+    if (!launch->root_writes_all)
+        TRY(world_agree(world, check_reach(briefing, error), error));
+    Status status = STATUS_OK;
+    if (!launch->root_writes_all || world->rank == ROOT)
+        status = results_open_writer(briefing->path, briefing->name, &briefing->layout,
+                                     launch->root_writes_all ? MPI_COMM_NULL : MPI_COMM_WORLD,
+                                     arena, results, error);
+    return world_agree(world, status, error);
+}
+
+static Status run_trials(Launch *launch, const Results *results, Arena *arena, Error *error) {
+    const World *world = &launch->world;
+    if (world->rank == ROOT) {
+        Dispatcher *dispatcher = &launch->dispatcher;
+        dispatcher->world = world;
+        dispatcher->results = results;
+        Status status = dispatcher_start(dispatcher, &launch->compute, arena, error);
+        TRY(world_agree(world, status, error));
+        return world_agree(world, dispatcher_run(dispatcher, error), error);
+    }
+    Worker worker = {.compute = &launch->compute,
+                     .results = results,
+                     .syncs = results != NULL,
+                     .send = worker_send_to_root};
+    TRY(world_agree(world, worker_start(&worker, arena, error), error));
+    return world_agree(world, worker_serve(&worker, error), error);
+}
+
+Status launch_run(Launch *launch, Arena *arena, Error *error) {
+    const World *world = &launch->world;
+    const Briefing *briefing = NULL;
+    TRY(share_briefing(launch, arena, &briefing, error));
+    Workload workload = {.layout = briefing->layout};
+    TRY(share_workload(launch, arena, &workload, error));
+    TRY(world_agree(world, compute_start(&workload, arena, &launch->compute, error), error));
+    Results *results = NULL;
+    Status status = open_results(launch, briefing, arena, &results, error);
+    if (status == STATUS_OK)
+        status = run_trials(launch, results, arena, error);
+    Error later;
+    Status closed = results ? results_close(results, status ? &later : error) : STATUS_OK;
+    return status ? status : world_agree(world, closed, error);
+}

@@ -1,0 +1,23 @@
+/* One launch's trials, on all ranks: from a prepared file to a closed one. */
+#ifndef OSPO_CLUSTER_LAUNCH_H
+#define OSPO_CLUSTER_LAUNCH_H
+
+#include "cluster/dispatcher.h"
+#include "store/lock.h"
+
+typedef struct {
+    World world;
+    bool root_writes_all;
+
+    /* On the root alone. */
+    const Place *place;
+    Holder holder;
+    Dispatcher dispatcher; /* its manifest, roster, run, show and user are the caller's to fill */
+
+    Compute compute; /* the caller's to end, after launch_run */
+} Launch;
+
+/* Collective, with the same status on every rank. A stop is no failure: the roster tells. */
+Status launch_run(Launch *launch, Arena *arena, Error *error);
+
+#endif

@@ -1,0 +1,98 @@
+#include "cluster/launcher.h"
+
+#include <fcntl.h>
+#include <mpi.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* -1 where it is not set. */
+static long variable(const char *name) {
+    const char *text = getenv(name);
+    return text && *text ? strtol(text, NULL, 10) : -1;
+}
+
+static long given_rank(void) {
+    static const char *const names[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        if (variable(names[i]) >= 0)
+            return variable(names[i]);
+    return -1;
+}
+
+bool launcher_gave_later_rank(void) {
+    return given_rank() > 0;
+}
+
+/* A batch script and an interactive shell are one process each, whatever their allocation. */
+static long copies_started(void) {
+    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
+        if (variable(sizes[i]) > 0)
+            return variable(sizes[i]);
+    if (getenv("SLURM_PTY_PORT"))
+        return 1;
+    if (variable("SLURM_STEP_NUM_TASKS") > 0)
+        return variable("SLURM_STEP_NUM_TASKS");
+    return variable("SLURM_PROCID") > 0 ? variable("SLURM_NTASKS") : 1;
+}
+
+Status launcher_check(int ranks, Error *error) {
+    long copies = copies_started();
+    if (copies <= 1 || ranks > 1 || (ranks == 0 && given_rank() >= 0))
+        return STATUS_OK;
+    if (variable("SLURM_LOCALID") > 0 || variable("MPI_LOCALRANKID") > 0)
+        return FAIL(error, STATUS_BAD_INPUT, "%s", "");
+    return FAIL(error, STATUS_BAD_INPUT,
+                "%ld copies were started by a launcher that does not connect them, so each is rank "
+                "0 of 1; use 'srun --mpi=pmix', or the mpirun of the MPI that ospo was built with",
+                copies);
+}
+
+void launcher_tune_mpi(void) {
+#if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION <= 5
+    /* ompio aborts on long paths, and hangs on the semaphore of a killed job. The other component,
+     * ROMIO, has a different name in each version. */
+    setenv("OMPI_MCA_io", "^ompio", 0);
+#endif
+    bool alone = given_rank() < 0 && copies_started() <= 1;
+    long local = variable("OMPI_COMM_WORLD_LOCAL_SIZE");
+    /* Looking for network hardware takes a quarter of a second, and one node needs none. */
+    if (alone || (local > 0 && local == variable("OMPI_COMM_WORLD_SIZE")))
+        setenv("OMPI_MCA_pml", "ob1", 0);
+    if (alone) {
+        setenv("OMPI_MCA_btl", "self", 0);
+        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    }
+}
+
+static bool parent_is_mpirun(void) {
+    char path[64];
+    char name[32] = "";
+    snprintf(path, sizeof path, "/proc/%d/comm", (int)getppid());
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return false;
+    bool read = fgets(name, sizeof name, file) != NULL;
+    fclose(file);
+    return read && (strstr(name, "mpirun") || strstr(name, "mpiexec") || strstr(name, "terun"));
+}
+
+int launcher_open_terminal(void) {
+    if (isatty(STDERR_FILENO))
+        return dup(STDERR_FILENO);
+    struct stat about;
+    if (fstat(STDERR_FILENO, &about) != 0 || !S_ISFIFO(about.st_mode) || !parent_is_mpirun())
+        return -1;
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/fd/2", (int)getppid());
+    if (stat(path, &about) != 0 || !S_ISCHR(about.st_mode))
+        return -1;
+    int terminal = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+    if (terminal < 0 || isatty(terminal))
+        return terminal;
+    close(terminal);
+    return -1;
+}

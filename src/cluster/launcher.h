@@ -1,0 +1,22 @@
+/* What the environment tells of how this process was started. Nothing here needs MPI to be up. */
+#ifndef OSPO_CLUSTER_LAUNCHER_H
+#define OSPO_CLUSTER_LAUNCHER_H
+
+#include <stdbool.h>
+
+#include "base/error.h"
+
+/* Whether an MPI launcher started this process as a rank other than 0. */
+bool launcher_gave_later_rank(void);
+
+/* Refuses to be one of several copies that would each be rank 0 of 1. `ranks` is the size of the
+ * world, or 0 before MPI is up. Only one copy on each node has a message. */
+Status launcher_check(int ranks, Error *error);
+
+/* Sets Open MPI's parameters, where the user has not. */
+void launcher_tune_mpi(void);
+
+/* A new descriptor for the terminal behind stderr, even through mpirun's pipe; or -1. */
+int launcher_open_terminal(void);
+
+#endif

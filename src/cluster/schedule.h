@@ -1,0 +1,36 @@
+/* The order and the batches in which trials are handed out. */
+#ifndef OSPO_CLUSTER_SCHEDULE_H
+#define OSPO_CLUSTER_SCHEDULE_H
+
+#include "cluster/protocol.h"
+#include "store/manifest.h"
+#include "store/roster.h"
+
+/* Long enough to hide a sync of the root behind the prefetch, and to cover one poll at the end. */
+#define BATCH_SECONDS_MOST 0.5
+#define BATCH_SECONDS_LEAST 0.004
+
+typedef struct {
+    Ticket *tickets; /* the trials that are left, longest first; never changed */
+    size_t count, next;
+    size_t ranks, batch_most;
+    double estimate, estimate_left; /* seconds, of all tickets and of those from `next` on */
+    Tally finished;
+} Schedule;
+
+typedef struct {
+    const Ticket *tickets;
+    size_t count;
+    Tag tag; /* TAG_END for none */
+} Batch;
+
+Status schedule_create(const Manifest *manifest, const Roster *roster, size_t ranks, Arena *arena,
+                       Schedule *schedule, Error *error);
+
+/* Batches shrink as the work runs out, so that all ranks end together. */
+Batch schedule_next(Schedule *schedule);
+
+/* Corrects later estimates by what has been measured. */
+void schedule_note(Schedule *schedule, Tally tally);
+
+#endif

@@ -1,0 +1,83 @@
+#include "cluster/world.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdint.h>
+#include <unistd.h>
+
+#include "cluster/launcher.h"
+#include "cluster/process.h"
+
+/* MPI counts in an int. */
+#define PIECE_BYTES ((size_t)1 << 28)
+
+Status world_join(World *world, Error *error) {
+    TRY(launcher_check(0, error));
+    launcher_tune_mpi();
+    int level = 0;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
+    MPI_Comm_rank(MPI_COMM_WORLD, &world->rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &world->size);
+    Status status = launcher_check(world->size, error);
+    if (status == STATUS_OK && level < MPI_THREAD_FUNNELED)
+        status = FAIL(error, STATUS_FAILED, "this MPI library does not allow threads");
+    if (status != STATUS_OK)
+        world_leave();
+    return status;
+}
+
+void world_leave(void) {
+    MPI_Finalize();
+}
+
+double poll_interval(double quiet, bool at_work) {
+    return fmin(fmax(quiet / 8, at_work ? 1e-3 : 5e-5), 0.01);
+}
+
+void world_wait(MPI_Request *request) {
+    double start = wall_seconds();
+    for (;;) {
+        int done = 0;
+        MPI_Test(request, &done, MPI_STATUS_IGNORE);
+        if (done)
+            return;
+        sleep_seconds(poll_interval(wall_seconds() - start, false));
+    }
+}
+
+Status world_agree(const World *world, Status status, Error *error) {
+    int mine = status == STATUS_OK ? INT_MAX : world->rank;
+    int lowest = INT_MAX;
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iallreduce(&mine, &lowest, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD, &request);
+    world_wait(&request);
+    if (lowest == INT_MAX)
+        return STATUS_OK;
+    if (lowest == world->rank && lowest != ROOT) {
+        char host[HOST_NAME_MAX + 1] = "";
+        gethostname(host, HOST_NAME_MAX);
+        ospo_error_prefix(error, "rank %d on %s: ", lowest, host);
+    }
+    error->status = status;
+    MPI_Ibcast(error, sizeof *error, MPI_BYTE, lowest, MPI_COMM_WORLD, &request);
+    world_wait(&request);
+    error->key = NULL;
+    return error->status;
+}
+
+Status world_share(const World *world, Blob *blob, Arena *arena, Error *error) {
+    uint64_t size = world->rank == ROOT ? blob->size : 0;
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Ibcast(&size, 1, MPI_UINT64_T, ROOT, MPI_COMM_WORLD, &request);
+    world_wait(&request);
+    if (world->rank != ROOT)
+        *blob = (Blob){size ? NEW(arena, char, size + 1) : NULL, size};
+    if (size == 0)
+        return STATUS_OK;
+    TRY(world_agree(world, ospo_arena_check(arena, error), error));
+    for (size_t at = 0; at < size; at += PIECE_BYTES) {
+        size_t piece = size - at < PIECE_BYTES ? size - at : PIECE_BYTES;
+        MPI_Bcast((char *)blob->bytes + at, (int)piece, MPI_BYTE, ROOT, MPI_COMM_WORLD);
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,55 @@
+#include "store/audit.h"
+
+typedef struct {
+    const Results *results;
+    Visitor visit;
+    void *user;
+    Record *records;
+    TraceRows rows;
+} Audit;
+
+static Status audit_slice(const Audit *audit, size_t first, size_t count, Error *error) {
+    const Results *results = audit->results;
+    TRY(results_read_records(results, first, count, audit->records, error));
+    bool has_traces = false;
+    for (size_t row = 0; row < count; row++) {
+        const Record *record = &audit->records[row];
+        Reason reason;
+        Audited audited = {first + row, false, record, &audit->rows, row, &reason};
+        if (record->status == TRIAL_DONE) {
+            if (!has_traces)
+                TRY(results_read_traces(results, first, count, &audit->rows, error));
+            has_traces = true;
+            audited.intact =
+                record->checksum == checksum_of_done(&results->layout, record, &audit->rows, row);
+        } else if (record->status == TRIAL_FAILED) {
+            TRY(results_read_reason(results, first + row, &reason, error));
+            audited.intact = reason.text[0] && record->checksum == checksum_of_text(reason.text);
+        }
+        if (record->status != TRIAL_LEFT)
+            TRY(audit->visit(audit->user, &audited, error));
+    }
+    return STATUS_OK;
+}
+
+static Status audit_all(Audit *audit, const Context *context, Error *error) {
+    const Layout *layout = &audit->results->layout;
+    size_t capacity = layout_buffer_rows(layout);
+    audit->records = NEW(context->arena, Record, capacity);
+    TRY(trace_rows_create(layout, capacity, context->arena, &audit->rows, error));
+    for (size_t first = 0; first < layout->trials; first += capacity) {
+        size_t rest = layout->trials - first;
+        TRY(ospo_check_stop(context, error));
+        TRY(audit_slice(audit, first, rest < capacity ? rest : capacity, error));
+    }
+    return STATUS_OK;
+}
+
+Status results_audit(const Results *results, const atomic_bool *stop, Visitor visit, void *user,
+                     Error *error) {
+    Arena arena = {0};
+    Audit audit = {.results = results, .visit = visit, .user = user};
+    Status status = audit_all(&audit, &(Context){.arena = &arena, .stop = stop}, error);
+    ospo_arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,197 @@
+#include "store/create.h"
+
+#include <H5DSpublic.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "sweep/columns.h"
+
+enum { SLICE_BYTES = 1 << 18, DIMENSIONS = 3 };
+
+typedef struct {
+    const Place *place;
+    const Manifest *manifest;
+    Arena *arena; /* closes every dataset */
+    hid_t file, creation;
+    hsize_t shape[DIMENSIONS]; /* trial, point, resource */
+    Dataset scales[DIMENSIONS];
+    Dataset *keys;
+} Draft;
+
+static Status check(const Draft *draft, hid_t result, Error *error) {
+    return hdf_check(result, "create", draft->place->name, error);
+}
+
+static Status add_dataset(const Draft *draft, hid_t group, const char *name, const hsize_t *shape,
+                          Dataset *dataset, Error *error) {
+    dataset->path = draft->place->name;
+    dataset->memory_type = hdf_type(draft->arena, dataset->type, dataset->size);
+    dataset->space = hdf_keep(draft->arena, H5Screate_simple(dataset->dimensions, shape, NULL));
+    dataset->id = H5Dcreate2(group, name, dataset->memory_type, dataset->space, H5P_DEFAULT,
+                             draft->creation, H5P_DEFAULT);
+    return check(draft, hdf_keep(draft->arena, dataset->id), error);
+}
+
+/* The dataset comes with its dimensions, type and size. */
+static Status add_rows(const Draft *draft, hid_t group, const char *name, Dataset *dataset,
+                       Error *error) {
+    TRY(add_dataset(draft, group, name, draft->shape, dataset, error));
+    for (int at = 0; at < dataset->dimensions; at++)
+        TRY(check(draft, H5DSattach_scale(dataset->id, draft->scales[at].id, (unsigned)at), error));
+    return STATUS_OK;
+}
+
+static Status add_group(const Draft *draft, const char *name, hid_t *group, Error *error) {
+    *group = H5Gcreate2(draft->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    return check(draft, hdf_keep(draft->arena, *group), error);
+}
+
+static Status add_scales(Draft *draft, Error *error) {
+    static const char *const names[DIMENSIONS] = {"trial", "point", "resource"};
+    for (int at = 0; at < DIMENSIONS && draft->shape[at]; at++) {
+        Dataset *scale = &draft->scales[at];
+        *scale = (Dataset){.dimensions = 1, .type = CELL_INT64};
+        TRY(add_dataset(draft, draft->file, names[at], &draft->shape[at], scale, error));
+        TRY(check(draft, H5DSset_scale(scale->id, names[at]), error));
+    }
+    return STATUS_OK;
+}
+
+static Status add_trials(Draft *draft, Error *error) {
+    static const CellType types[] = {
+        [PLAN_INTEGER] = CELL_INT64, [PLAN_REAL] = CELL_REAL, [PLAN_TEXT] = CELL_TEXT};
+    const Plan *plan = draft->manifest->plan;
+    hid_t group = H5I_INVALID_HID;
+    TRY(add_group(draft, "/trials", &group, error));
+    draft->keys = NEW(draft->arena, Dataset, plan_column_count(plan));
+    TRY(ospo_arena_check(draft->arena, error));
+    for (size_t key = 0; key < plan_column_count(plan); key++) {
+        PlanColumn column = plan_column(plan, key);
+        size_t size = column.type == PLAN_TEXT ? column.width : sizeof(double);
+        draft->keys[key] = (Dataset){.dimensions = 1, .type = types[column.type], .size = size};
+        TRY(add_rows(draft, group, column.name, &draft->keys[key], error));
+    }
+    for (FieldId id = 0; id < FIELD_COUNT; id++) {
+        Dataset column = {.dimensions = 1, .type = record_fields[id].type};
+        if (layout_has_field(&draft->manifest->layout, id))
+            TRY(add_rows(draft, group, record_fields[id].name, &column, error));
+    }
+    Dataset reason = {.dimensions = 1, .type = CELL_TEXT, .size = REASON_BYTES};
+    return add_rows(draft, group, "reason", &reason, error);
+}
+
+static Status add_traces(const Draft *draft, Error *error) {
+    hid_t group = H5I_INVALID_HID;
+    TRY(add_group(draft, "/traces", &group, error));
+    for (TraceId id = 0; id < TRACE_COUNT && layout_trace_bytes(&draft->manifest->layout, id);
+         id++) {
+        Dataset trace = {.dimensions = 2 + (id == TRACE_PRICES),
+                         .type = id == TRACE_ROUND ? CELL_INT64 : CELL_REAL};
+        TRY(add_rows(draft, group, trace_names[id], &trace, error));
+    }
+    return STATUS_OK;
+}
+
+static Status add_attributes(const Draft *draft, Error *error) {
+    const Manifest *manifest = draft->manifest;
+    Text keys = {.arena = draft->arena};
+    for (size_t key = 0; key < plan_column_count(manifest->plan); key++)
+        ospo_text_format(&keys, "%s%s", key ? "," : "", plan_column(manifest->plan, key).name);
+    TRY(ospo_arena_check(draft->arena, error));
+    const char *const texts[][2] = {
+        {"format", FORMAT_NAME},           {"ospo_version", OSPO_VERSION},
+        {"git_commit", OSPO_COMMIT},       {"key_columns", ospo_text_string(&keys)},
+        {"inputs", manifest->input_lines}, {"config", manifest->config},
+    };
+    for (size_t at = 0; at < sizeof texts / sizeof *texts; at++)
+        TRY(check(draft, hdf_write_text(draft->file, texts[at][0], texts[at][1]), error));
+    TRY(check(draft, hdf_write_integer(draft->file, "format_version", FORMAT_VERSION), error));
+    uint32_t checksum = checksum_of_text(manifest->config);
+    return check(draft, hdf_write_integer(draft->file, "config_checksum", checksum), error);
+}
+
+static Status fill_scales(const Draft *draft, Error *error) {
+    size_t capacity = SLICE_BYTES / sizeof(int64_t);
+    int64_t *cells = NEW(draft->arena, int64_t, capacity);
+    TRY(ospo_arena_check(draft->arena, error));
+    for (int at = 0; at < DIMENSIONS; at++) {
+        for (size_t first = 0; first < draft->shape[at]; first += capacity) {
+            size_t count = 0;
+            for (; count < capacity && first + count < draft->shape[at]; count++)
+                cells[count] = (int64_t)(first + count);
+            TRY(dataset_write(&draft->scales[at], first, count, cells, error));
+        }
+    }
+    return STATUS_OK;
+}
+
+static void put_key(const Draft *draft, size_t trial, size_t key, char *cell) {
+    PlanValue value = plan_value(draft->manifest->plan, trial, key);
+    if (key == 0) /* the horizon, which for `auto` may differ from log to log */
+        value.integer = manifest_size_of(draft->manifest, trial).horizon;
+    if (draft->keys[key].type == CELL_TEXT)
+        strncpy(cell, value.text, draft->keys[key].size);
+    else
+        memcpy(cell, &value, sizeof(int64_t));
+}
+
+static Status fill_keys(const Draft *draft, Error *error) {
+    char *cells = NEW(draft->arena, char, SLICE_BYTES + draft->manifest->layout.key_bytes);
+    TRY(ospo_arena_check(draft->arena, error));
+    uLong sum = 0;
+    for (size_t key = 0; key < plan_column_count(draft->manifest->plan); key++) {
+        size_t size = draft->keys[key].size;
+        for (size_t first = 0, count = 0; first < draft->shape[0]; first += count) {
+            for (count = 0; count * size < SLICE_BYTES && first + count < draft->shape[0]; count++)
+                put_key(draft, first + count, key, cells + count * size);
+            TRY(dataset_write(&draft->keys[key], first, count, cells, error));
+            sum = crc32_z(sum, (const Bytef *)cells, count * size);
+        }
+    }
+    return check(draft, hdf_write_integer(draft->file, "key_checksum", (int64_t)sum), error);
+}
+
+static Status reserve(const Draft *draft, Error *error) {
+    hsize_t bytes = 0;
+    TRY(check(draft, H5Fget_filesize(draft->file, &bytes), error));
+    int descriptor = disk_open(draft->place->draft, O_RDWR, draft->arena);
+    if (descriptor < 0)
+        return FAIL(error, STATUS_FAILED, "cannot create %s: %s", draft->place->name,
+                    strerror(errno));
+    return disk_reserve(descriptor, draft->place->name, (double)bytes, error);
+}
+
+static Status lay_out(Draft *draft, const Runs *runs, Error *error) {
+    hid_t access = hdf_serial_access(draft->arena);
+    draft->file = H5Fcreate(draft->place->draft, H5F_ACC_EXCL, H5P_DEFAULT, access);
+    TRY(check(draft, hdf_keep(draft->arena, draft->file), error));
+    draft->creation = hdf_keep(draft->arena, H5Pcreate(H5P_DATASET_CREATE));
+    H5Pset_alloc_time(draft->creation, H5D_ALLOC_TIME_EARLY);
+    H5Pset_fill_time(draft->creation, H5D_FILL_TIME_NEVER);
+    H5Pset_obj_track_times(draft->creation, false);
+    TRY(add_attributes(draft, error));
+    TRY(runs_create(draft->file, draft->place->name, runs, draft->arena, error));
+    TRY(add_scales(draft, error));
+    TRY(add_trials(draft, error));
+    TRY(add_traces(draft, error));
+    TRY(reserve(draft, error));
+    TRY(fill_scales(draft, error));
+    TRY(fill_keys(draft, error));
+    return check(draft, H5Fflush(draft->file, H5F_SCOPE_LOCAL), error);
+}
+
+Status draft_create(const Place *place, const Manifest *manifest, const Runs *runs, Error *error) {
+    const Layout *layout = &manifest->layout;
+    TRY(place_check_room(place, layout_file_bytes(layout), error));
+    Arena arena = {0};
+    Draft draft = {.place = place,
+                   .manifest = manifest,
+                   .arena = &arena,
+                   .shape = {layout->trials, layout->points, layout->price_columns}};
+    Status status = lay_out(&draft, runs, error);
+    ospo_arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,34 @@
+/* A results file's place in the file system: its names, its space, and its replacement. */
+#ifndef OSPO_STORE_DISK_H
+#define OSPO_STORE_DISK_H
+
+#include "base/arena.h"
+
+typedef struct {
+    const char *name; /* as the user gave it, for messages */
+    const char *path; /* absolute, with links followed */
+    const char *folder;
+    const char *lock, *draft; /* beside the file */
+} Place;
+
+/* The folder must exist; the file need not. */
+Status place_find(const char *name, Arena *arena, Place *place, Error *error);
+
+/* The name of the folder's file system if it is unsafe for writers on several nodes; or NULL. */
+const char *place_unsafe_file_system(const Place *place);
+
+/* Refuses a new file of this size where the folder has no room for it. */
+Status place_check_room(const Place *place, double bytes, Error *error);
+
+/* Allocates the first `bytes` of an open file, so that no later write finds the disk full. */
+Status disk_reserve(int descriptor, const char *name, double bytes, Error *error);
+
+Status disk_sync(int descriptor, const char *name, Error *error);
+
+/* Renames the draft to the file. A file that is replaced hands on its permissions. */
+Status place_publish(const Place *place, bool replace, Error *error);
+
+/* A descriptor that is closed with the arena; or -1, with errno set. */
+int disk_open(const char *path, int flags, Arena *arena);
+
+#endif

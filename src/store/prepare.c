@@ -1,0 +1,155 @@
+#include "store/prepare.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "store/create.h"
+#include "store/growth.h"
+#include "store/keys.h"
+
+typedef struct {
+    const Intent *intent;
+    Prepared *prepared;
+    Arena *arena;   /* the caller's */
+    Arena *scratch; /* closes every file */
+    bool *reset;    /* [trials]: finished in the file, but to be run again */
+} Preparation;
+
+static void add_this_run(const Preparation *self) {
+    Runs *runs = &self->prepared->runs;
+    runs->runs[runs->count++] = *self->intent->run;
+}
+
+static Status check_writable(const Place *place, Error *error) {
+    if (access(place->path, W_OK) == 0)
+        return STATUS_OK;
+    return FAIL(error, STATUS_BAD_INPUT, "cannot write %s: %s", place->name, strerror(errno));
+}
+
+/* growth: NULL where there is nothing to keep. */
+static Status lay_out_anew(const Preparation *self, const Growth *growth, bool replace,
+                           Error *error) {
+    const Intent *intent = self->intent;
+    const Place *place = intent->place;
+    if (replace)
+        TRY(check_writable(place, error));
+    add_this_run(self);
+    TRY(draft_create(place, intent->manifest, &self->prepared->runs, error));
+    Results *draft = NULL;
+    TRY(results_open_writer(place->draft, place->name, &intent->manifest->layout, MPI_COMM_NULL,
+                            self->scratch, &draft, error));
+    if (growth) {
+        Transfer transfer = {.stop = intent->stop, .retry_failed = intent->retry_failed};
+        TRY(growth_copy(growth, &transfer, draft, &self->prepared->roster, error));
+        self->prepared->damaged = transfer.damaged;
+    }
+    TRY(results_sync(draft, error));
+    TRY(results_close(draft, error));
+    return place_publish(place, replace, error);
+}
+
+static Status start_afresh(const Preparation *self, bool replace, Error *error) {
+    self->prepared->runs = (Runs){.runs = NEW(self->arena, Run, 1)};
+    TRY(ospo_arena_check(self->arena, error));
+    return lay_out_anew(self, NULL, replace, error);
+}
+
+static Status load_trial(void *user, const Audited *audited, Error *error) {
+    (void)error;
+    const Preparation *self = user;
+    self->prepared->damaged += !audited->intact;
+    if (audited->intact && (audited->record->status == TRIAL_DONE || !self->intent->retry_failed))
+        roster_load(&self->prepared->roster, audited->trial, audited->record);
+    else
+        self->reset[audited->trial] = true;
+    return STATUS_OK;
+}
+
+static Status resume_in_place(const Preparation *self, Error *error) {
+    const Place *place = self->intent->place;
+    Roster *roster = &self->prepared->roster;
+    TRY(check_writable(place, error));
+    Results *results = NULL;
+    TRY(results_open_writer(place->path, place->name, &self->intent->manifest->layout,
+                            MPI_COMM_NULL, self->scratch, &results, error));
+    struct stat about;
+    if (fstat(results->descriptor, &about) == 0) /* a copy of the file may have holes */
+        TRY(disk_reserve(results->descriptor, place->name, (double)about.st_size, error));
+    for (size_t trial = 0; trial < roster->trials; trial++) {
+        if (self->reset[trial]) {
+            TRY(results_write_reason(results, trial, &(Reason){{0}}, error));
+            roster_set(roster, trial, &(Record){.status = TRIAL_LEFT});
+        }
+    }
+    TRY(roster_write(roster, results, error));
+    TRY(results_close(results, error));
+    add_this_run(self);
+    return runs_append(place, &self->prepared->runs, error);
+}
+
+static bool same_layout(const Layout *one, const Layout *other) {
+    return one->trials == other->trials && one->points == other->points &&
+           one->price_columns == other->price_columns &&
+           one->offline_bound == other->offline_bound && one->holdout == other->holdout;
+}
+
+static Status resume(Preparation *self, Results *old, Error *error) {
+    const Manifest *manifest = self->intent->manifest;
+    Prepared *prepared = self->prepared;
+    prepared->before = old->layout.trials;
+    Growth growth;
+    TRY(growth_compare(old, manifest, self->scratch, &growth, error));
+    TRY(growth_check(&growth, self->scratch, error));
+    TRY(runs_read(old, self->arena, &prepared->runs, error));
+    bool keys_intact = false;
+    TRY(keys_are_intact(old, &keys_intact, error));
+    prepared->damaged_keys = !keys_intact;
+    if (!keys_intact || !growth.same_inputs || !plan_match_is_identity(growth.match) ||
+        !same_layout(&old->layout, &manifest->layout))
+        return lay_out_anew(self, &growth, true, error);
+
+    self->reset = NEW(self->scratch, bool, old->layout.trials);
+    TRY(ospo_arena_check(self->scratch, error));
+    TRY(results_audit(old, self->intent->stop, load_trial, self, error));
+    if (roster_left(&prepared->roster) == 0)
+        return STATUS_OK;
+    /* Attributes are never changed in place; a name or a path may have changed. */
+    if (strcmp(old->config, manifest->config) != 0 ||
+        prepared->runs.count >= prepared->runs.capacity)
+        return lay_out_anew(self, &growth, true, error);
+    TRY(results_close(old, error));
+    return resume_in_place(self, error);
+}
+
+static Status prepare(Preparation *self, Error *error) {
+    const Intent *intent = self->intent;
+    const Place *place = intent->place;
+    TRY(roster_create(intent->manifest->layout.trials, self->arena, &self->prepared->roster,
+                      error));
+    struct stat about;
+    if (stat(place->path, &about) != 0)
+        return start_afresh(self, false, error);
+    bool replaceable = about.st_size == 0 || results_recognise(place->path);
+    if (intent->overwrite && replaceable)
+        return start_afresh(self, true, error);
+    Results *old = NULL;
+    if (results_open(place->name, self->scratch, &old, error) == STATUS_OK)
+        return resume(self, old, error);
+    Error cause = *error;
+    return FAIL(error, cause.status, "%.1900s; %s", cause.message,
+                replaceable ? "--overwrite replaces it"
+                            : "ospo never replaces such a file, so choose another output");
+}
+
+Status results_prepare(const Intent *intent, Arena *arena, Prepared *prepared, Error *error) {
+    *prepared = (Prepared){0};
+    Arena scratch = {0};
+    Preparation self = {intent, prepared, arena, &scratch, NULL};
+    unlink(intent->place->draft); /* a killed job's */
+    Status status = prepare(&self, error);
+    ospo_arena_free(&scratch);
+    unlink(intent->place->draft);
+    return status;
+}

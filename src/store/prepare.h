@@ -1,0 +1,29 @@
+/* Making a results file ready for a launch: creating, resuming or growing it. Whenever the process
+ * dies, the file is absent, as it was, or as it should be. */
+#ifndef OSPO_STORE_PREPARE_H
+#define OSPO_STORE_PREPARE_H
+
+#include "store/manifest.h"
+#include "store/roster.h"
+#include "store/runs.h"
+
+typedef struct {
+    const Place *place; /* locked by the caller */
+    const Manifest *manifest;
+    const Run *run;
+    bool overwrite, retry_failed;
+    const atomic_bool *stop;
+} Intent;
+
+typedef struct {
+    Roster roster;
+    Runs runs;      /* this launch last, unless the file was complete */
+    size_t before;  /* trials that the file had; 0 for a new one */
+    size_t damaged; /* trials that will be run again for their checksums */
+    bool damaged_keys;
+} Prepared;
+
+/* Leaves the file closed, and a complete one untouched. */
+Status results_prepare(const Intent *intent, Arena *arena, Prepared *prepared, Error *error);
+
+#endif
