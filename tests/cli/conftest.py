@@ -185,3 +185,21 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def fault(tmp_path_factory):
+    """Gives the environment for one of the faults in faults.c, on all ranks or on one."""
+    library = tmp_path_factory.mktemp("faults") / "faults.so"
+    code = Path(__file__).with_name("faults.c")
+    subprocess.run(["cc", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library, code], check=True)
+
+    def environment(name, rank=None):
+        return {
+            "LD_PRELOAD": str(library),
+            "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
+            "FAULT": name,
+            **({} if rank is None else {"FAULT_RANK": str(rank)}),
+        }
+
+    return environment

@@ -1,0 +1,83 @@
+"""Reading and damaging a results file with plain h5py, by docs/results-file.md alone."""
+
+import zlib
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+LEFT, DONE, FAILED = 0, 1, 2
+CIRCUMSTANCES = ("seconds", "rank", "run")
+SUMMARY = (
+    "objective",
+    "hindsight_objective",
+    "relative_regret",
+    "infeasibility",
+    "rounds_played",
+    "offline_bound",
+    "offline_gap",
+    "holdout_loss",
+)
+TRACES = ("round", "regret", "relative_regret", "infeasibility", "prices")
+
+# Overrides for the knapsack fixture. With ENDLESS, six trials end at once and then some take hours.
+ONE_METHOD = ("loss=spo_plus", "model=linear")
+ENDLESS = ("loss=spo_plus", "model=mlp", "training.steps=100000000", "horizon=1,1000")
+DIVERGING = (*ONE_METHOD, "horizon=50", "training.rate=0.01,1e38")
+
+
+def read(path, name):
+    with h5py.File(path) as file:
+        return file[name][:]
+
+
+def count(path, status):
+    return int((read(path, "trials/status") == status).sum()) if Path(path).exists() else 0
+
+
+def contents(path):
+    """The bytes of every dataset that must not depend on how the sweep was run."""
+    with h5py.File(path) as file:
+        return {
+            f"{group}/{name}": dataset[:].tobytes()
+            for group in ("trials", "traces")
+            for name, dataset in file[group].items()
+            if name not in CIRCUMSTANCES
+        }
+
+
+def done_trials(path):
+    """For each done trial, by its key columns: its checksum, computed here, and its CPU time."""
+    with h5py.File(path) as file:
+        trials = {name: dataset[:] for name, dataset in file["trials"].items()}
+        parts = [trials[name] for name in SUMMARY if name in trials]
+        parts += [file["traces"][name][:] for name in TRACES if name in file["traces"]]
+        keys = file.attrs["key_columns"].split(",")
+    found = {}
+    for row in np.flatnonzero(trials["status"] == DONE):
+        checksum = zlib.crc32(b"".join(part[row].tobytes() for part in parts))
+        assert checksum == trials["checksum"][row], f"trial {row} is done, but not whole"
+        found[tuple(trials[key][row] for key in keys)] = (checksum, trials["seconds"][row])
+    return found
+
+
+def flip_byte(path, name, row):
+    with h5py.File(path) as file:
+        dataset = file[name]
+        offset = dataset.id.get_offset() + row * (dataset.nbytes // len(dataset))
+    with open(path, "r+b") as raw:
+        raw.seek(offset)
+        byte = raw.read(1)[0]
+        raw.seek(offset)
+        raw.write(bytes([byte ^ 0x10]))
+
+
+def forget(path, rows):
+    """As if a job had been killed before it marked these trials."""
+    with h5py.File(path, "r+") as file:
+        file["trials/status"][rows] = LEFT
+
+
+def fingerprint(path):
+    about = Path(path).stat()
+    return about.st_ino, about.st_mtime_ns, Path(path).read_bytes()

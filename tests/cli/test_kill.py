@@ -1,0 +1,86 @@
+"""SIGKILL at any moment costs no done trial. OSPO_KILLS=50 runs the full campaign."""
+
+import os
+import random
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+import results_file as rf
+
+KILLS = int(os.environ.get("OSPO_KILLS", "8"))
+
+
+def check_survivors(known):
+    """The file is absent, or it opens with every trial that was ever done, whole and unchanged."""
+    now = rf.done_trials("a.h5") if Path("a.h5").exists() else {}
+    assert known.items() <= now.items()
+    return now
+
+
+def kill_after(ospo, process, condition, delay):
+    """Returns whether the job was still at work."""
+    while process.poll() is None and not condition():
+        time.sleep(0.0005)
+    time.sleep(delay)
+    alive = process.poll() is None
+    ospo.kill(process)
+    assert alive or process.returncode == 0
+    return alive
+
+
+def test_kills_at_random_moments(ospo, knapsack):
+    """Every other launch grows the sweep. Half are killed while the draft is being written."""
+    draw = random.Random(20)
+    draft = Path("a.h5.ospo-draft")
+    known, seeds, launches, kills, in_draft = {}, 0, 0, 0, 0
+
+    def sweep():
+        return ("run", knapsack, "horizon=200,400", "report.trace_points=20", f"seed=1..{seeds}")
+
+    while kills < KILLS:
+        grows = launches % 2 == 0
+        launches += 1
+        seeds += 40 * grows
+        draft.unlink(missing_ok=True)
+        io = draw.choice(["parallel", "parallel", "root"])
+        process = ospo.start(*sweep(), "-o", "a.h5", "--io", io, ranks=draw.choice([None, 2, 3, 4]))
+        if grows:
+            kills += kill_after(ospo, process, draft.exists, draw.uniform(0, 0.01))
+        else:
+            started = process.stderr.readline()
+            assert "a.h5: " in started
+            kills += kill_after(ospo, process, lambda: True, draw.uniform(0, 0.6))
+        in_draft += draft.exists()
+        known = check_survivors(known)
+    print(f"{kills} kills, {in_draft} of them in a draft; {len(known)} trials were done by then")
+    ospo(*sweep(), "-o", "a.h5", ranks=2)
+    check_survivors(known)
+    ospo(*sweep(), "-o", "uninterrupted.h5", ranks=2)
+    assert rf.contents("a.h5") == rf.contents("uninterrupted.h5")
+
+
+@pytest.mark.parametrize("task", ["create", "resume", "grow"])
+def test_kills_between_writes(ospo, knapsack, fault, task):
+    """Steps through the writes of a launch: a few of them, or each in the full campaign."""
+    sweep = ("run", knapsack, "loss=saa", "seed=1..4" if task == "grow" else "seed=1..3")
+    ospo(*sweep, "-o", "uninterrupted.h5")
+    ospo("run", knapsack, "loss=saa", "-o", "start.h5")
+    rf.forget("start.h5", [1])
+    known = {} if task == "create" else rf.done_trials("start.h5")
+    draw = random.Random(task)
+    write = kills = 0
+    while True:
+        write += 1 if KILLS >= 50 else draw.randint(1, 4 if task == "resume" else 20)
+        Path("a.h5").unlink(missing_ok=True)
+        if task != "create":
+            shutil.copy("start.h5", "a.h5")
+        if ospo(*sweep, "-o", "a.h5", env=fault(f"kill {write}"), status=None).returncode == 0:
+            break
+        kills += 1
+        check_survivors(known)
+        ospo(*sweep, "-o", "a.h5")
+        assert rf.contents("a.h5") == rf.contents("uninterrupted.h5")
+    print(f"{task}: {kills} kills")
+    assert kills >= 3
