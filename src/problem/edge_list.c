@@ -1,5 +1,6 @@
 #include "problem/edge_list.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -19,12 +20,12 @@ typedef struct {
     EdgeList *list;
     Mention *mentions; /* [2 * edges] */
     uint32_t line;
-    char separator; /* 0 until the first line settles it; a space stands for any run of blanks */
+    char separator; /* a space stands for any run of blanks */
     size_t column[2];
-    bool has_header;
+    uint32_t header_line; /* 0 for none */
 } Parser;
 
-enum { FIELDS_MOST = 64 };
+enum { FIELDS_MOST = 64, HEADER_WITHIN = 10 };
 
 static char *skip_blanks(char *at, char separator) {
     while (*at == ' ' || (*at == '\t' && separator != '\t') || strncmp(at, NO_BREAK_SPACE, 2) == 0)
@@ -83,22 +84,50 @@ static size_t find_title(char *const *fields, size_t count, const char *const *t
 }
 
 /* "source sink" is no header: it is a likely first edge. */
-static bool take_header(Parser *parser, char *const *fields, size_t count) {
+static bool is_header(char *const *fields, size_t count, size_t *column) {
     static const char *const tails[] = {"tail", "from", "source", "origin", "src", NULL};
     static const char *const heads[] = {"head", "to", "target", "destination", "dst", NULL};
-    size_t tail = find_title(fields, count, tails);
-    size_t head = find_title(fields, count, heads);
-    if (tail == count || head == count)
-        return false;
-    parser->column[0] = tail;
-    parser->column[1] = head;
-    return parser->has_header = true;
+    column[0] = find_title(fields, count, tails);
+    column[1] = find_title(fields, count, heads);
+    return column[0] < count && column[1] < count;
+}
+
+/* Sets *count to the fields up to the last that is not empty. False where a quote is left open. */
+static bool split(char *line, char separator, char **fields, size_t *count) {
+    *count = 0;
+    for (size_t at = 0; line && at < FIELDS_MOST; at++) {
+        fields[at] = cut_field(&line, separator);
+        if (!fields[at])
+            return false;
+        *count = *fields[at] ? at + 1 : *count;
+    }
+    return true;
+}
+
+/* Looks through the first lines, on a copy. What lies above a header is a title. */
+static void find_header(Parser *parser, const char *text) {
+    for (uint32_t number = 1; number <= HEADER_WITHIN && *text; number++) {
+        char line[4096];
+        char *fields[FIELDS_MOST];
+        size_t size = strcspn(text, "\n");
+        snprintf(line, sizeof line, "%.*s", (int)size, text);
+        text += size + (text[size] == '\n');
+        char separator = find_separator(line);
+        size_t count = 0;
+        size_t column[2];
+        if (split(line, separator, fields, &count) && is_header(fields, count, column)) {
+            parser->header_line = number;
+            parser->separator = separator;
+            memcpy(parser->column, column, sizeof column);
+            return;
+        }
+    }
 }
 
 static Status add_edge(Parser *parser, char *const *fields, size_t count, Error *error) {
     EdgeList *list = parser->list;
     /* "New York Boston" must not pass for an edge from New to York. */
-    bool extra = count > 2 && !parser->has_header && parser->separator == ' ' &&
+    bool extra = count > 2 && parser->header_line == 0 && parser->separator == ' ' &&
                  !strchr("+-.0123456789{", fields[2][0]);
     if (extra)
         return FAIL(error, STATUS_BAD_INPUT,
@@ -123,23 +152,15 @@ static Status add_edge(Parser *parser, char *const *fields, size_t count, Error 
 
 static Status parse_line(Parser *parser, char *line, Error *error) {
     char *start = skip_blanks(line, ' ');
-    bool first = !parser->has_header && parser->list->edges == 0;
-    if (*start == '#' || (first && strncasecmp(start, "sep=", 4) == 0))
+    if (parser->line <= parser->header_line || *start == '#' || strncasecmp(start, "sep=", 4) == 0)
         return STATUS_OK;
-    if (first)
+    if (parser->header_line == 0 && parser->list->edges == 0)
         parser->separator = find_separator(start);
     char *fields[FIELDS_MOST];
     size_t count = 0;
-    size_t filled = 0;
-    while (line && count < FIELDS_MOST) {
-        fields[count] = cut_field(&line, parser->separator);
-        if (!fields[count])
-            return FAIL(error, STATUS_BAD_INPUT, "a quote is not closed");
-        filled = *fields[count++] ? count : filled;
-    }
-    if (filled == 0 || (first && take_header(parser, fields, filled)))
-        return STATUS_OK;
-    return add_edge(parser, fields, filled, error);
+    if (!split(line, parser->separator, fields, &count))
+        return FAIL(error, STATUS_BAD_INPUT, "a quote is not closed");
+    return count == 0 ? STATUS_OK : add_edge(parser, fields, count, error);
 }
 
 static int compare_mentions(const void *a, const void *b) {
@@ -165,6 +186,7 @@ Status ospo_edge_list_read(const char *path, Arena *arena, EdgeList *list, Error
         .path = path, .names = NEW(arena, const char *, 2 * room), .edge = NEW(arena, Edge, room)};
     Parser parser = {.list = list, .mentions = NEW(arena, Mention, 2 * room), .column = {0, 1}};
     TRY(ospo_arena_check(arena, error));
+    find_header(&parser, file.text);
     for (char *rest = file.text; rest;) {
         parser.line++;
         if (parse_line(&parser, strsep(&rest, "\n"), error) != STATUS_OK) {

@@ -2,6 +2,7 @@
 #ifndef OSPO_TESTS_PROBLEMS_H
 #define OSPO_TESTS_PROBLEMS_H
 
+#include <dirent.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -59,6 +60,59 @@ static inline void assert_refused(ProblemInputs inputs, const char *settings, co
         fail_msg("%s: wanted '%s', got status %d and '%s'", settings, words, status, error.message);
     if (key)
         assert_string_equal(error.key, key);
+}
+
+/* A test group that writes files runs in a folder of its own. */
+static inline int enter_scratch_folder(void **state) {
+    *state = strdup("/tmp/ospo-test-XXXXXX");
+    return !*state || !mkdtemp(*state) || chdir(*state) != 0;
+}
+
+static inline int remove_scratch_folder(void **state) {
+    DIR *folder = opendir(*state);
+    if (!folder)
+        return 1;
+    for (const struct dirent *entry = NULL; (entry = readdir(folder));)
+        unlinkat(dirfd(folder), entry->d_name, 0);
+    closedir(folder);
+    int failed = rmdir(*state);
+    free(*state);
+    return failed;
+}
+
+static inline FILE *create_file(const char *name) {
+    FILE *file = fopen(name, "w");
+    assert_non_null(file);
+    return file;
+}
+
+static inline void write_file(const char *name, const char *text) {
+    FILE *file = create_file(name);
+    fputs(text, file);
+    fclose(file);
+}
+
+/* Returns cost'w + extra at the oracle's decision w. */
+static inline double best_value(Region *region, const double *cost, const uint8_t *present,
+                                double *decision) {
+    Error error;
+    double value = NAN;
+    assert_ok(ospo_region_solve(region, cost, present, decision, &value, &error));
+    for (size_t j = 0; j < region->items; j++)
+        value += cost[j] * decision[j];
+    return value;
+}
+
+/* The items of a grid in the documented order, as [edges][tail, head]. Returns their number. */
+static inline int grid_edges(int rows, int columns, int (*edges)[2]) {
+    int count = 0;
+    for (int row = 0; row < rows; row++)
+        for (int down = 0; down < (row + 1 < rows ? 2 : 1); down++)
+            for (int node = row * columns; node < (row + 1) * columns - !down; node++) {
+                edges[count][0] = node;
+                edges[count++][1] = node + (down ? columns : 1);
+            }
+    return count;
 }
 
 #endif

@@ -1,0 +1,62 @@
+/* Edge lists as people save them. */
+#include "problems.h"
+
+#define DAG "problem.kind=dag problem.file=edges"
+
+static void each_way_of_saving_reads_alike(void **state) {
+    (void)state;
+    static const char *const texts[] = {
+        "s \"New York\"\ns t\n\"New York\" t",
+        "# roads\n\n  s   \"New York\"  2.5 # north\ns t {}\n\"New York\" t -1\n\n",
+        "s,New York\ns,t\nNew York,t\n",
+        "\xef\xbb\xbfTail , Head\r\ns , New York\r\n,\r\n\"s\",\"t\"\r\nNew York,t\xc2\xa0\r\n",
+        "sep=;\nroad;to;from;km\nA1;New York;s;1,5\n\"B;\"\"2\";t;s;2\nC;t;New York;\n;;;\n",
+        "source\ttarget\ns\tNew York\ns\tt\t\nNew York\tt\n",
+        "Roads of the north\n\nfrom,to\ns,New York\ns,t\nNew York,t\n",
+    };
+    for (size_t at = 0; at < sizeof texts / sizeof *texts; at++) {
+        write_file("edges", texts[at]);
+        Built built = {0};
+        Region *region = build(&built, DAG)->region;
+        assert_int_equal(region->items, 3);
+        assert_string_equal(region->names[0], "s->New York");
+        assert_string_equal(region->names[1], "s->t");
+        assert_string_equal(region->names[2], "New York->t");
+        double decision[3];
+        assert_near(best_value(region, (double[]){2, 4, 3}, NULL, decision), 5, 0);
+        ospo_arena_free(&built.arena);
+    }
+}
+
+static void faults_are_refused_with_file_and_line(void **state) {
+    (void)state;
+    static const char *const cases[][3] = {
+        {"", "", "edges: the file is empty"},
+        {"tail,head\n# none\n", "", "edges: the file lists no edge"},
+        {"a b\nb\n", "", "edges:2: an edge needs a tail and a head, and this line has no head"},
+        {"a,b\n\n,c\n", "", "edges:3: an edge needs a tail and a head, and this line has no tail"},
+        {"a b\nb \"c\n", "", "edges:2: a quote is not closed"},
+        {"a b\nb New York\n", "", "edges:2: 'York' follows the edge from 'b' to 'New'"},
+        {"a b\nb b\n", "", "edges:2: the edge from 'b' to 'b' closes a cycle"},
+        {"s b\nb c\nc d\nd b\nd a\n", "", "edges:4: the edge from 'd' to 'b' closes a cycle"},
+        {"u v\na b\n", "", "edges: paths could start at 'a' (line 2) or at 'u' (line 1)"},
+        {"a b\na c\n", "", "set problem.sink"},
+        {"a b\n", "problem.source=z", "problem.source is 'z', which is no node of edges"},
+        {"a b\nb c\n", "problem.source=c problem.sink=a", "no path from 'c' to 'a'"},
+        {"a b\nb c\n", "problem.source=b problem.sink=b", "no path from 'b' to 'b'"},
+    };
+    for (size_t at = 0; at < sizeof cases / sizeof *cases; at++) {
+        char settings[200];
+        snprintf(settings, sizeof settings, DAG " %s", cases[at][1]);
+        write_file("edges", cases[at][0]);
+        assert_refused((ProblemInputs){0}, settings, NULL, cases[at][2]);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_way_of_saving_reads_alike),
+        cmocka_unit_test(faults_are_refused_with_file_and_line),
+    };
+    return cmocka_run_group_tests(tests, enter_scratch_folder, remove_scratch_folder);
+}
