@@ -45,11 +45,13 @@ struct Command {
 };
 
 extern const Command run_command;
+extern const Command plan_command;
 extern const Command status_command;
 extern const Command export_command;
 extern const Command verify_command;
 extern const Command trial_command;
 extern const Command generate_command;
+extern const Command options_command;
 
 /* The value of a flag, "" for a switch that was given, or NULL where it is absent. */
 const char *cli_flag(const Arguments *arguments, const char *name);

@@ -8,13 +8,9 @@
 #include "cluster/process.h"
 
 static const Command *const commands[] = {
-    &run_command,
-    &status_command,
-    &export_command,
-    &verify_command,
-    &trial_command,
-    &generate_command,
-    NULL,
+    &run_command,      &plan_command,    &status_command,
+    &export_command,   &verify_command,  &trial_command,
+    &generate_command, &options_command, NULL,
 };
 
 static void print_overview(FILE *stream) {
