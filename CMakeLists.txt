@@ -66,19 +66,19 @@ if(OSPO_PROGRAM)
                     COMMENT "Checking the git commit")
   add_dependencies(ospo_runner ospo_commit)
   target_include_directories(ospo_runner PUBLIC ${generated})
-  file(GLOB main CONFIGURE_DEPENDS src/cli/main.c)
-  foreach(source ${runner_sources} ${main})
-    file(STRINGS ${source} mentions REGEX OSPO_COMMIT)
-    if(mentions)
-      set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "-include;commit.h")
-    endif()
-  endforeach()
 
-  if(main)
-    add_executable(ospo src/cli/main.c)
-    target_link_libraries(ospo PRIVATE ospo_runner)
-  endif()
+  add_executable(ospo src/cli/main.c)
+  target_link_libraries(ospo PRIVATE ospo_runner)
 endif()
+
+add_executable(live_example examples/live.c)
+target_link_libraries(live_example PRIVATE ospo_shared)
+
+# For jobs/benchmark.sh, which runs it on the machine that built it.
+add_executable(peak EXCLUDE_FROM_ALL benchmarks/peak.c)
+target_compile_options(peak PRIVATE -O2 -march=native -ffp-contract=fast)
+
+include(Install)
 
 if(BUILD_TESTING)
   enable_testing()

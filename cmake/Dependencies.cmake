@@ -6,9 +6,7 @@ set(OSPO_MISSING "")
 file(GLOB unpacked ${PROJECT_SOURCE_DIR}/deps/*)
 list(APPEND CMAKE_PREFIX_PATH ${unpacked})
 
-ospo_import_library(openblas openblas_config.h libopenblas-dev openblas)
-ospo_import_library(glpk glpk.h libglpk-dev)
-ospo_import_library(z zlib.h zlib1g-dev)
+ospo_import_library_dependencies()
 
 find_path(OSPO_random123_INCLUDE_DIR Random123/philox.h)
 if(OSPO_random123_INCLUDE_DIR)

@@ -19,3 +19,10 @@ function(ospo_import_library name header package)
     set(OSPO_MISSING "${OSPO_MISSING}" PARENT_SCOPE)
   endif()
 endfunction()
+
+# What libospo links. The installed package calls this too, for the static library.
+macro(ospo_import_library_dependencies)
+  ospo_import_library(openblas openblas_config.h libopenblas-dev openblas)
+  ospo_import_library(glpk glpk.h libglpk-dev)
+  ospo_import_library(z zlib.h zlib1g-dev)
+endmacro()

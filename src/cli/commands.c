@@ -6,6 +6,7 @@
 #include "cli/cli.h"
 #include "cluster/launcher.h"
 #include "cluster/process.h"
+#include "commit.h"
 
 static const Command *const commands[] = {
     &run_command,      &plan_command,    &status_command,

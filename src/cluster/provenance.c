@@ -10,6 +10,7 @@
 #include <unistd.h>
 #include <yaml.h>
 
+#include "commit.h"
 #include "kernels/kernels.h"
 
 typedef struct {

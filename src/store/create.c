@@ -7,6 +7,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "commit.h"
 #include "sweep/columns.h"
 
 enum { SLICE_BYTES = 1 << 18, DIMENSIONS = 3 };

@@ -1,0 +1,38 @@
+"""The build away from the usual machine: with libraries missing, and for another processor."""
+
+from project import SOURCE, cached, needs, run
+
+SERIAL_HDF5 = "set(HDF5_FOUND ON)\nset(HDF5_IS_PARALLEL OFF)\nset(HDF5_INCLUDE_DIRS /serial)\n"
+
+
+def test_every_missing_library_is_named_at_once(tmp_path):
+    (tmp_path / "FindHDF5.cmake").write_text(SERIAL_HDF5)
+    options = [
+        f"-DCMAKE_MODULE_PATH={tmp_path}",
+        f"-DCMAKE_FIND_ROOT_PATH={tmp_path}",
+        "-DCMAKE_FIND_ROOT_PATH_MODE_LIBRARY=ONLY",
+        "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON",
+    ]
+    said = run("cmake", "-S", SOURCE, "-B", tmp_path / "build", *options, status=1)
+    for words in ("libopenblas-dev", "libglpk-dev", "libyaml-dev", "mpicc", "/serial is serial"):
+        assert words in said
+
+
+def test_the_library_alone_compiles_for_arm(tmp_path):
+    """An archive is not linked, so this machine's libraries can stand in for ARM's."""
+    needs("aarch64-linux-gnu-gcc")
+    found = [f"OSPO_{name}_LIBRARY" for name in ("openblas", "glpk", "z")]
+    found += [f"OSPO_{name}_INCLUDE_DIR" for name in ("openblas", "glpk", "z", "random123")]
+    options = [
+        *(f"-D{name}={cached(name)}" for name in found),
+        *(f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("MPI", "HDF5")),
+        "-DCMAKE_SYSTEM_NAME=Linux",
+        "-DCMAKE_SYSTEM_PROCESSOR=aarch64",
+        "-DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc",
+        "-DCMAKE_C_FLAGS_RELEASE=",
+        "-DOSPO_PROGRAM=OFF",
+        "-DOSPO_WERROR=ON",
+    ]
+    run("cmake", "-S", SOURCE, "-B", tmp_path, *options)
+    run("cmake", "--build", tmp_path, "--target", "ospo_static")
+    assert "AArch64" in run("readelf", "--file-header", tmp_path / "libospo.a")
