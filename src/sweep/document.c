@@ -49,8 +49,9 @@ static void tidy_indentation(TextFile *file) {
     for (const char *in = file->text; *in;) {
         char *start = out;
         while (*in == ' ' || *in == '\t' || strncmp(in, NO_BREAK_SPACE, 2) == 0) {
-            *out++ = *in == '\t' ? '\t' : ' ';
-            in += *in == ' ' || *in == '\t' ? 1 : 2;
+            bool is_tab = *in == '\t';
+            in += is_tab || *in == ' ' ? 1 : 2;
+            *out++ = is_tab ? '\t' : ' ';
         }
         if (!*in || *in == '\n' || *in == '#')
             memset(start, ' ', (size_t)(out - start));
