@@ -1,0 +1,95 @@
+#!/usr/bin/env bash
+# Checks a sweep, freezes its config, and submits job.sbatch. See docs/slurm.md.
+set -eo pipefail
+
+OSPO_SLURM=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")
+# shellcheck source-path=SCRIPTDIR source=common.sh
+source "$OSPO_SLURM/common.sh"
+
+usage() {
+  cat <<'END'
+Usage: submit.sh CONFIG -o FILE.h5 [KEY=VALUE ...] [FLAGS] [-- SBATCH OPTIONS]
+
+Submits a sweep as a Slurm job that requeues itself at its time limit until the sweep is complete,
+and prints the job's id. The log and the frozen config go in logs/, beside FILE.h5.
+
+Flags:
+  --dry-run       check the sweep and print the sbatch command; make and submit nothing
+  -h, --help      show this help
+  --io, --overwrite, --retry-failed and --time-limit are passed to `ospo run`.
+
+Modules, account, partition and launcher are set in site.sh beside this script, or in $OSPO_SITE.
+
+Example:
+  submit.sh configs/knapsack.yaml -o knapsack.h5 seed=1..400 -- --ntasks=64 --time=30
+END
+}
+
+check_output() {
+  [[ ! -d $output ]] || refuse "$output is a folder; -o names the results file"
+  [[ $logs != *\\* ]] || refuse "Slurm cannot write a log in $logs, whose path has a backslash"
+  local folder=${output%/*}
+  while [[ ! -e $folder/ && ! -e $folder ]]; do folder=${folder%/*}; done
+  [[ -d $folder/ && -w $folder/ ]] || refuse "cannot write $output: $folder is not a writable folder"
+  if [[ -e $output ]]; then
+    "$OSPO" status "$output" >/dev/null || (($? != 2)) || $overwrite || exit 2
+  fi
+}
+
+# Each submission has a copy of its own, so that no later edit reaches a job that is queued.
+freeze() {
+  mkdir -p -- "$logs" || exit 2
+  frozen=$(mktemp --suffix=.yaml -- "$logs/$name-XXXXXX") || exit 2
+  chmod '=rw' -- "$frozen"
+  printf '%s\n' "$plan" >"$frozen"
+}
+
+dry_run=false arguments=()
+(($#)) || { usage >&2 && exit 2; }
+while (($#)) && [[ $1 != -- ]]; do
+  case $1 in
+  -h | --help) usage && exit ;;
+  --dry-run) dry_run=true ;;
+  *) arguments+=("$1") ;;
+  esac
+  shift
+done
+sbatch_options=("${@:2}")
+
+load_site
+find_program
+parse_run_arguments "${arguments[@]}"
+name=${output##*/}
+name=${name%.h5}
+name=${name:0:100}
+logs=${output%/*}/logs
+plan=$("$OSPO" plan "${sweep[@]}")
+check_output
+sed -n 's/^# //p' <<<"$plan" >&2
+
+frozen=$logs/$name-XXXXXX.yaml
+if ! $dry_run; then
+  command -v sbatch >/dev/null || refuse "sbatch is not on PATH; submit from a login node"
+  freeze
+fi
+if $overwrite; then run_flags+=(--overwrite); fi
+
+log=$logs/$name
+command=(sbatch --parsable --job-name="$name" --output="${log//%/%%}-%j.log"
+  ${OSPO_ACCOUNT:+--account="$OSPO_ACCOUNT"} ${OSPO_PARTITION:+--partition="$OSPO_PARTITION"}
+  "${OSPO_SBATCH_OPTIONS[@]}" "${sbatch_options[@]}"
+  "$OSPO_SLURM/job.sbatch" OSPO="$OSPO" OSPO_SLURM="$OSPO_SLURM" OSPO_SITE="$OSPO_SITE"
+  OSPO_LAUNCHER="$OSPO_LAUNCHER" "$frozen" -o "$output" "${run_flags[@]}")
+
+if $dry_run; then
+  quoted=$(printf '%q ' "${command[@]}")
+  printf '%s\n' "${quoted% }"
+elif job=$("${command[@]}") && [[ -n $job ]]; then
+  job=${job%%;*}
+  say "submitted job $job, with its log in $log-$job.log"
+  printf '%s\n' "$job"
+else
+  rm -f -- "$frozen"
+  say "no job was submitted"
+  exit 1
+fi

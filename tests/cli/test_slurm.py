@@ -1,0 +1,135 @@
+"""slurm/submit.sh and the batch script, on a real two-node Slurm."""
+
+import math
+import shutil
+import tempfile
+from pathlib import Path
+
+import h5py
+import pytest
+import slurm_cluster
+
+TWO_NODES = ("--nodes=2", "--ntasks=2")
+ONE_CELL = ("horizon=1000", "loss=spo_plus", "model=mlp", "training.steps=100")
+ENDLESS = ("horizon=1000", "loss=spo_plus", "model=mlp", "training.steps=1e8", "seed=1")
+ENDED = ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "NODE_FAIL")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    if reason := slurm_cluster.obstacle():
+        pytest.skip(reason)
+    # Not under tmp_path: munge needs a short path that everyone may read.
+    with tempfile.TemporaryDirectory(prefix="ospo-slurm-", dir="/tmp") as folder:
+        started = slurm_cluster.Cluster(Path(folder))
+        yield started
+        started.stop()
+
+
+class Site:
+    """The scripts and the program, installed under a prefix with a space in it."""
+
+    def __init__(self, cluster, ospo, source):
+        self.cluster, self.ospo = cluster, ospo
+        prefix = Path("my prefix").resolve()
+        self.scripts = shutil.copytree(source / "slurm", prefix / "share" / "ospo" / "slurm")
+        (prefix / "bin").mkdir()
+        shutil.copy(ospo.path, prefix / "bin" / "ospo")
+
+    def configure(self, *lines):
+        with (self.scripts / "site.sh").open("a") as site:
+            site.write("".join(f"{line}\n" for line in lines))
+
+    def submit(self, *arguments):
+        return int(self.cluster.run(self.scripts / "submit.sh", *arguments))
+
+    def wait_for(self, job, condition):
+        def reached():
+            assert self.cluster.job(job)["JobState"] not in ENDED or condition(), self.logs()
+            return condition()
+
+        self.ospo.wait_until(reached)
+
+    def outcome(self, job):
+        """The state, the exit status and the number of requeues, once the job has ended."""
+        self.ospo.wait_until(lambda: self.cluster.job(job)["JobState"] in ENDED)
+        fields = self.cluster.job(job)
+        return fields["JobState"], int(fields["ExitCode"].split(":")[0]), int(fields["Restarts"])
+
+    def done(self, output):
+        return len(self.ospo.export(output)) if Path(output).exists() else 0
+
+    def running(self, output):
+        """Whether a launch has recorded itself in the file."""
+        if not Path(output).exists():
+            return False
+        with h5py.File(output) as file:
+            return len(file["runs"]) > 0
+
+    @staticmethod
+    def logs():
+        return "".join(log.read_text() for log in Path().rglob("*.log"))
+
+
+@pytest.fixture
+def site(cluster, ospo, source):
+    yield Site(cluster, ospo, source)
+    cluster.run("scancel", "--user=root")
+
+
+@pytest.mark.parametrize("launcher", ["srun", "mpirun"])
+def test_a_warned_job_requeues_and_completes(site, cluster, ospo, knapsack, launcher):
+    ospo("run", knapsack, "-o", "sample.h5", *ONE_CELL, "seed=1..4")
+    quickest = min(float(row["seconds"]) for row in ospo.export("sample.h5"))
+    seeds = max(16, math.ceil(7 / quickest))
+    config = knapsack.rename("my config.yaml")
+    output = Path("100% of my results/a sweep.h5")
+    site.configure(f"OSPO_LAUNCHER={launcher}", "OSPO_PARTITION=other", "echo a greeting")
+    arguments = (*ONE_CELL, f"seed=1..{seeds}", "--overwrite", "--", *TWO_NODES)
+    job = site.submit(config, "-o", output, *arguments)
+    config.write_text("edited: after the submission")
+    after = int(cluster.run("sbatch", "--parsable", f"-dafterok:{job}", "--wrap=true"))
+
+    site.wait_for(job, lambda: site.done(output) > 0)
+    cluster.run("scancel", "--batch", "--signal=USR1", job)
+
+    assert site.outcome(job) == ("COMPLETED", 0, 1), site.logs()
+    assert cluster.job(job)["Partition"] == "other"
+    log = (output.parent / "logs" / f"a sweep-{job}.log").read_text()
+    assert "launch 1" in log
+    assert "launch 2" in log
+    results = ospo.results(output)
+    assert len(results) == seeds
+    assert results[:4] == ospo.results("sample.h5")
+    with h5py.File(output) as file:
+        assert file["runs"]["ranks"].tolist() == [2, 2]
+        assert set(file["trials/run"]) == {0, 1}
+        assert set(file["trials/rank"]) == {0, 1}
+    assert site.outcome(after) == ("COMPLETED", 0, 0)
+
+
+def test_the_batch_script_can_be_given_to_sbatch(site, cluster, knapsack):
+    script = (site.scripts / "job.sbatch").relative_to(Path.cwd())
+    options = ("--parsable", "--output=direct.log", *TWO_NODES)
+    job = cluster.run("sbatch", *options, script, knapsack.name, "-o", "a b.h5", "--io=root")
+    assert site.outcome(int(job)) == ("COMPLETED", 0, 0), site.logs()
+    assert site.done("a b.h5") == 30
+
+
+def test_a_refused_or_cancelled_job_is_not_requeued(site, cluster, knapsack):
+    job = site.submit(knapsack, "-o", "a.h5", *ONE_CELL, "seed=1..100000")
+    site.wait_for(job, lambda: site.done("a.h5") > 0)
+    second = site.submit(knapsack, "-o", "a.h5", *ONE_CELL, "seed=1..100000")
+    assert site.outcome(second) == ("FAILED", 2, 0), site.logs()
+    cluster.run("scancel", job)
+    state, _, restarts = site.outcome(job)
+    assert (state, restarts) == ("CANCELLED", 0)
+
+
+def test_the_time_limit_ends_a_job_that_makes_no_progress(site, cluster, knapsack):
+    """Slurm itself sends the warning, at its next look at the limits: within 30 seconds."""
+    job = site.submit(knapsack, "-o", "a.h5", *ENDLESS)
+    site.wait_for(job, lambda: site.running("a.h5"))
+    cluster.run("scontrol", "update", f"JobId={job}", "TimeLimit=1")
+    assert site.outcome(job) == ("FAILED", 75, 0), site.logs()
+    assert "no trial finished" in site.logs()
