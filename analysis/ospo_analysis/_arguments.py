@@ -4,10 +4,10 @@ import argparse
 import re
 from pathlib import Path
 
+from ._estimator import STATISTICS
 from ._keys import Cell
 from ._metrics import METRICS
 from ._plots import IMAGE_FORMATS, KINDS
-from ._points import STATISTICS
 from ._stats import CONFIDENCE
 from ._summary import BEST
 from ._tables import FORMATS

@@ -13,7 +13,8 @@ def table_caption(results: Results, table: pd.DataFrame, confidence: float) -> s
     subject = metric.label + (f" ({shared})" if shared else "")
     intervals = f"with {100 * confidence:g}% bootstrap intervals"
     if "slope" in table:
-        sentences = [f"Exponent of the horizon in the mean {subject}, {intervals}."]
+        centre = "ratio of means of" if table.attrs["statistic"] == "ratio" else "mean"
+        sentences = [f"Exponent of the horizon in the {centre} {subject}, {intervals}."]
     else:
         sentences = [
             f"{capitalized(subject)} over seeds, {intervals}. IQM is the interquartile mean."

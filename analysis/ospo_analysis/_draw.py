@@ -8,6 +8,7 @@ may be wild; and `tag`, a text beside the point.
 import math
 import string
 import textwrap
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +26,6 @@ from ._keys import (
     floats,
     is_numeric,
     levels,
-    plural,
     unaffected,
     value_label,
 )
@@ -35,6 +35,8 @@ from ._style import FAINT, INK, WIDTH, Look, look_of
 from ._tables import printable
 
 Axes = Any  # Matplotlib has types only from version 3.8
+
+_OUTLIER_MARK: dict[str, Any] = {"color": INK, "fillstyle": "none", "markeredgewidth": 0.6}
 
 
 @dataclass(frozen=True)
@@ -124,39 +126,36 @@ def _log_ticks(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _mark_outliers(
-    axes: Axes, marks: list[tuple[float, Floats, str]], *, sideways: bool = False
-) -> None:
-    """Marks are (position, values, colour). A value off the scale is a triangle at its edge."""
-    low, high = axes.get_xlim() if sideways else axes.get_ylim()
-    for position, values, color in marks:
-        for value in values.tolist():
-            beyond = int(value > high) - int(value < low)
-            point = (position, min(max(value, low), high))
-            marker = ("x><" if sideways else "x^v")[beyond]
-            style = {"color": color, "markersize": 4, "clip_on": False, "zorder": 4}
-            axes.plot(*(point[::-1] if sideways else point), marker, **style)
-    wild = np.concatenate([np.empty(0), *(values for _, values, _ in marks)])
-    if wild.size:
-        ends = dict.fromkeys(tick_text(float(f"{end:.2g}")) for end in (wild.min(), wild.max()))
-        note = f"{plural(wild.size, 'outlier')}: {' to '.join(ends)}"
-        axes.annotate(
-            note,
-            (1, 1),
-            xycoords="axes fraction",
-            ha="right",
-            va="top",
-            fontsize=6.5,
-            color=INK,
-            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
-        )
+def _outlier_counts(points: pd.DataFrame) -> tuple[list[int], list[int]]:
+    """For each point, how many outlying trials lie below it, and how many above."""
+    pairs = list(zip(points.get("outliers", []), floats(points, "y"), strict=False))
+    below = [int((values < y).sum()) for values, y in pairs]
+    return below, [len(values) - count for (values, _), count in zip(pairs, below, strict=True)]
 
 
-def _outliers_of(points: pd.DataFrame, positions: Floats, look: Look) -> list[Any]:
-    if "outliers" not in points:
-        return []
-    pairs = zip(positions.tolist(), points["outliers"], strict=True)
-    return [(position, values, look.color) for position, values in pairs if len(values)]
+def _with_outlier_strips(
+    limits: tuple[float, float], points: pd.DataFrame, *, log: bool = False
+) -> tuple[float, float]:
+    """The limits, widened on each side that has outliers, so that their marks cover no data."""
+    ends = np.log(limits) if log else np.array(limits)
+    ends += np.ptp(ends) * 0.08 * np.array([-1, 1]) * list(map(any, _outlier_counts(points)))
+    low, high = (np.exp(ends) if log else ends).tolist()
+    return low, high
+
+
+def _mark_outliers(axes: Axes, points: pd.DataFrame, *, sideways: bool = False) -> None:
+    """At each x, a triangle on either edge with the number of trials that lie out on that side."""
+    place = axes.get_yaxis_transform() if sideways else axes.get_xaxis_transform()
+    for side, counts in enumerate(_outlier_counts(points)):
+        totals: Counter[float] = Counter()
+        for x, count in zip(floats(points, "x").tolist(), counts, strict=False):
+            totals[x] += count
+        for x, count in (+totals).items():
+            edge = (0.05, 0.95)[side]
+            at = (edge, x) if sideways else (x, edge)
+            axes.plot(*at, ("<>" if sideways else "v^")[side], transform=place, **_OUTLIER_MARK)
+            offset = {"xytext": (3.5, -0.5), "textcoords": "offset points"}
+            axes.annotate(count, at, xycoords=place, fontsize=6.5, va="center", **offset)
 
 
 def _draw_series(axes: Axes, points: pd.DataFrame, look: Look, canvas: Canvas) -> None:
@@ -186,8 +185,11 @@ def _legend(figure: Figure, points: pd.DataFrame, canvas: Canvas) -> None:
     for series, _ in series_of(points, canvas.layout):
         handles.append(Line2D([], [], **_line(canvas.look(series), canvas)))
         labels.append(_label(series, 60).replace("\n", " ") or f"No {canvas.layout.color}")
+    if any(map(any, _outlier_counts(points))):
+        handles.append(Line2D([], [], marker="v", linestyle="", **_OUTLIER_MARK))
+        labels.append("Outliers")
     width, height = figure.get_size_inches()
-    inches = [0.55 + 0.062 * len(label) for label in labels]
+    inches = [0.5 + 0.058 * len(label) for label in labels]
     across = len(labels) if sum(inches) <= width else max(1, int(width / max(inches)))
     rows = math.ceil(len(labels) / across)
     figure.legend(handles, labels, loc="upper center", ncol=math.ceil(len(labels) / rows))
@@ -215,7 +217,7 @@ def _scale(axes: Axes, points: pd.DataFrame, canvas: Canvas, words: list[str]) -
     """The panels share their scales, so one sets them for all."""
     if canvas.log_y:
         axes.set_yscale("log")
-    axes.set_ylim(_limits(points, log=canvas.log_y))
+    axes.set_ylim(_with_outlier_strips(_limits(points, log=canvas.log_y), points, log=canvas.log_y))
     if canvas.log_y:
         _log_ticks(axes.yaxis)
     across = axes.get_gridspec().ncols
@@ -261,11 +263,10 @@ def draw_lines(points: pd.DataFrame, canvas: Canvas, word_key: str | None = None
         lines = [(canvas.look(s), inside[mask]) for s, mask in series_of(inside, canvas.layout)]
         for look, line in reversed(lines):  # the sweep's first method on top
             _draw_series(axes, line, look, canvas)
+        _mark_outliers(axes, inside)
         drawn.append((axes, lines))
     _scale(panels[0][0], points, canvas, words)
     for axes, lines in drawn:
-        marks = [m for look, line in lines for m in _outliers_of(line, floats(line, "x"), look)]
-        _mark_outliers(axes, marks)
         if axes.get_ylim()[0] < 0 and (floats(points, "low") < 0).any():
             axes.axhline(0, color=FAINT, linewidth=0.5, zorder=1)
         if canvas.decorate:
@@ -283,20 +284,18 @@ def draw_rows(points: pd.DataFrame, canvas: Canvas) -> Figure:
     longest = max(len(line) for label in labels for line in label.split("\n"))
     figure, panels = _grid(points, canvas.layout, height, 3 if longest <= 24 else 2)
     figure.set_size_inches(WIDTH, figure.get_size_inches()[1] - 0.3)
-    panels[0][0].set_xlim(_limits(points, log=False, from_zero=False))
+    panels[0][0].set_xlim(_with_outlier_strips(_limits(points, log=False, from_zero=False), points))
     panels[0][0].set_ylim(len(labels) - 0.4, -0.6)
     panels[0][0].set_yticks(range(len(labels)), labels)
     for axes, inside in panels:
         axes.grid(axis="both")
         axes.tick_params(axis="y", length=0)
         axes.xaxis.set_major_locator(MaxNLocator(6 if len(panels) == 1 else 4, steps=[1, 2, 5, 10]))
-        marks = []
         for series, mask in series_of(inside, canvas.layout):
             look, point, row = canvas.look(series), inside[mask], labels.index(_label(series, 48))
             if point["low"].notna().all():
                 axes.hlines(row, point["low"], point["high"], color=look.color)
             axes.plot(floats(point, "y"), [row], **look.line())
-            marks += _outliers_of(point, np.array([row], dtype=np.float64), look)
-        _mark_outliers(axes, marks, sideways=True)
+            _mark_outliers(axes, point.assign(x=row), sideways=True)
     _label_axes(panels, canvas.y_label, "")
     return figure

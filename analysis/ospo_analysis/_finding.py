@@ -150,7 +150,7 @@ def _caveats(results: Results, metric: Metric, verdicts: list[Verdict]) -> list[
         (True, yardstick_note(results, metric)),
         (
             overdrawn and metric.name != "infeasibility",
-            f"In {plural(overdrawn, 'setting')} the leader is clearly more infeasible than a rival, "
+            f"In {plural(overdrawn, 'setting')} the leader is clearly less feasible than a rival, "
             "so it may owe its lead to breaking the constraint.",
         ),
         (

@@ -48,7 +48,8 @@ def gallery(request: Request) -> Iterator[Pages]:
     request = replace(request, placement=replace(placement, x=None))
     if "horizon" not in request.placement.named():
         for name in convergent_metrics(results, metrics):
-            plain = replace(request, metric=name, statistic="auto")
+            own = "mean" if request.statistic == "mean" else "auto"
+            plain = replace(request, metric=name, statistic=own)
             yield pages("convergence", plain)
     if metrics[0] != "seconds" and len(request.at_largest().results.keys) > 0:
         yield pages("cost", replace(request, metric=metrics[0]))

@@ -16,6 +16,7 @@ from matplotlib.lines import Line2D
 
 from ._draw import Axes, Canvas, draw_lines, draw_rows, is_word_axis
 from ._errors import AnalysisError, unknown
+from ._estimator import Estimator
 from ._keys import (
     Cell,
     axis_label,
@@ -28,9 +29,9 @@ from ._layout import METHOD, Layout, Placement, default_x, line_layout, row_layo
 from ._metrics import METRICS, Metric, choose_metric, method_keys, yardstick_note
 from ._output import write_output
 from ._pairs import Cells
-from ._points import Estimator, cell_points, trace_points
+from ._points import cell_points, trace_points
 from ._results import Results, describe_shared, planned_trials
-from ._stats import CONFIDENCE
+from ._stats import CONFIDENCE, Floats
 from ._style import FAINT, RC, Look
 from ._summary import check_confidence, convergence_metric, slopes
 
@@ -101,6 +102,13 @@ class Request:
         return replace(self, results=results)
 
 
+def _outlier_note(outliers: Floats) -> str:
+    if not outliers.size:
+        return ""
+    ends = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (outliers.min(), outliers.max())))
+    return f"Triangles count the outlying trials ({ends}), which the estimates include."
+
+
 @dataclass(frozen=True)
 class Pages:
     """A kind's figures, each drawn only when it is asked for."""
@@ -134,15 +142,12 @@ class Pages:
     def _caption(self, page: Cell, points: pd.DataFrame) -> str:
         results = self.request.results
         context = "; ".join(filter(None, describe_shared(results, page)))
-        outliers = sum(map(len, points.get("outliers", [])))
+        outliers = np.concatenate([np.empty(0), *points.get("outliers", [])])
         sentences = [
             capitalized(self.subject) + (f": {context}." if context else "."),
             self.estimator.explain(results),
             self.remark,
-            "Outlying trials count in the estimates, and are marked: a cross within the scale, a "
-            "triangle at its edge."
-            if outliers
-            else "",
+            _outlier_note(outliers),
             yardstick_note(results, self.estimator.metric),
             f"{results.progress}." if results.missing or results.failed else "",
         ]
@@ -210,12 +215,10 @@ def _convergence(request: Request) -> Pages:
         or "horizon" in replace(request.placement, x=None).named()
     ):
         raise AnalysisError("a convergence figure has the horizon on its x axis")
-    if request.statistic not in ("auto", "mean"):
-        raise AnalysisError("a convergence figure shows means, to which its slopes are fitted")
     metric = choose_metric(results, convergence_metric(results, request.metric))
-    fits = slopes(results, metric.name, confidence=request.confidence)
-    estimator = Estimator(metric, "mean", request.confidence)
-    every = cell_points(results, estimator).drop(columns=["anchor", "outliers"])
+    fits = slopes(results, metric.name, statistic=request.statistic, confidence=request.confidence)
+    estimator = request.estimator(metric)
+    every = cell_points(results, estimator).drop(columns="anchor", errors="ignore")
     keys = request.free_keys("horizon")
     fit = fits[[*keys, "slope"]]
     points = every.merge(fit, on=keys) if keys else every.assign(slope=fit["slope"].iloc[0])
@@ -229,7 +232,7 @@ def _convergence(request: Request) -> Pages:
     )
     remark = "Slopes are least-squares fits; the thin line has the theorems' slope of -1/2."
     if len(points) < len(every):
-        remark += f" Means that are not positive ({len(every) - len(points)}) are left out."
+        remark += f" Points that are not positive ({len(every) - len(points)}) are left out."
     subject = f"{metric.label} against the horizon, on logarithmic scales"
 
     def draw(page: pd.DataFrame) -> Figure:
@@ -243,7 +246,7 @@ def _cost(request: Request) -> Pages:
     request = request.at_largest()
     estimator = request.estimator(estimator_metric)
     points = cell_points(request.results, estimator)
-    points = points.assign(x=points["seconds"]).sort_values("x", kind="stable")
+    points = points.assign(x=points["seconds"])
     taken = ("loss", "model", *request.placement.named())
     knobs = [key for key in method_keys(request.results) if key not in taken]
     along = request.placement.x or max(knobs, key=lambda k: len(levels(points, k)), default=None)
@@ -279,6 +282,8 @@ def _over_time(
             layout, panel=("resource", *across), page=(*layout.panel[len(across) :], *layout.page)
         )
     canvas = request.canvas(layout, "Round t", estimator, markers=False)
+    # Infeasibility dies away within the first few percent of the rounds.
+    canvas = replace(canvas, log_x=estimator.metric.name == "infeasibility")
 
     def draw(page: pd.DataFrame) -> Figure:
         trace = estimator.metric.name
@@ -323,7 +328,7 @@ def _prices(request: Request) -> Pages:
     subject = (
         f"price over time, averaged over the {count} resources" if averaged else "prices over time"
     )
-    estimator = _trace_estimator(request, Metric("prices", "price"))
+    estimator = _trace_estimator(request, Metric("prices", "mean price" if averaged else "price"))
     return _over_time(request, estimator, list(dict.fromkeys(resources)), subject)
 
 

@@ -20,8 +20,10 @@ RC: dict[Any, Any] = {
     "figure.labelsize": 8,
     "xtick.labelsize": 7.5,
     "ytick.labelsize": 7.5,
+    "figure.constrained_layout.w_pad": 0.07,
     "legend.frameon": False,
-    "legend.columnspacing": 1.6,
+    "legend.columnspacing": 1.4,
+    "legend.handletextpad": 0.5,
     "legend.handlelength": 2.4,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -50,7 +52,9 @@ class Look:
 
     def line(self) -> dict[str, Any]:
         """As keyword arguments of a line."""
-        return {**vars(self), "markersize": {"D": 3.3, "s": 3.6, "*": 6}.get(self.marker, 4.2)}
+        size = {"D": 2.8, "s": 4.0, "*": 6}.get(self.marker, 4.2)
+        # Dashes go over solid lines, so that both show where two methods coincide.
+        return {**vars(self), "markersize": size, "zorder": 2 if self.linestyle == "-" else 2.1}
 
 
 # Okabe and Ito's colour-blind-safe palette, then some of Paul Tol's muted one. Markers and dashes
@@ -58,7 +62,7 @@ class Look:
 _LOSSES = {
     "spo_plus": Look("#D55E00", "o"),
     "ls_cost": Look("#0072B2", "s"),
-    "ls_pred": Look("#56B4E9", "D"),
+    "ls_pred": Look("#56B4E9", "D", (0, (2.5, 1.5))),
     "tuned": Look("#009E73", "*"),
     "saa": Look("#888888", "X", (0, (5, 1.5, 1, 1.5))),
     "true_model": Look("#000000", "+", (0, (4, 2))),

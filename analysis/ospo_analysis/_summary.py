@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ._errors import AnalysisError
+from ._estimator import Estimator
 from ._keys import Cell, describe, floats, group_rows, is_setting, records
 from ._metrics import (
     bounded_mean,
@@ -79,9 +80,9 @@ def summary(
     return table
 
 
-def _fit(trials: pd.DataFrame, metric: str) -> tuple[Floats, Floats]:
-    """The horizons with a positive mean, and each seed's term of the slope over them."""
-    grid = trials.pivot(index="horizon", columns="seed", values=metric)
+def _fit(trials: pd.DataFrame) -> tuple[Floats, Floats]:
+    """The horizons with a positive mean term, and each seed's term of the slope over them."""
+    grid = trials.pivot(index="horizon", columns="seed", values="term")
     grid = grid.replace([np.inf, -np.inf], np.nan).dropna(axis="columns")
     grid = grid[grid.mean(axis="columns") > 0]
     horizons = np.asarray(grid.index, dtype=np.float64)
@@ -91,25 +92,34 @@ def _fit(trials: pd.DataFrame, metric: str) -> tuple[Floats, Floats]:
 
 
 def slopes(
-    results: Results, metric: str | None = None, *, confidence: float = CONFIDENCE
+    results: Results,
+    metric: str | None = None,
+    *,
+    statistic: str = "auto",
+    confidence: float = CONFIDENCE,
 ) -> pd.DataFrame:
-    """The exponent a of mean = c T^a, for each cell but for the horizon, with its interval.
+    """The exponent a of metric = c T^a, for each cell but for the horizon, with its interval.
 
-    The fit takes the seeds that finished at every horizon, and the horizons whose mean is positive.
+    The fit takes the seeds that finished at every horizon, and the horizons where the statistic,
+    "mean" or "ratio", is positive. `attrs` of the result names the metric and the statistic.
     """
     check_confidence(confidence)
     chosen = choose_metric(results, convergence_metric(results, metric))
     if "horizon" not in results.keys:
         raise AnalysisError("a slope needs at least two horizons")
+    if statistic == "median":
+        raise AnalysisError("slopes are fitted to the mean or to the ratio of means")
+    estimator = Estimator.choose(results, chosen, statistic, confidence)
+    trials = results.trials[["horizon", "seed"]].assign(term=estimator.terms(Cells.of(results)))
     groups, table = group_rows(results.trials, [key for key in results.keys if key != "horizon"])
-    fits = [_fit(trials, chosen.name) for _, trials in results.trials.groupby(groups)]
+    fits = [_fit(each) for _, each in trials.groupby(groups)]
     sizes = [len(terms) for _, terms in fits]
     owners = np.repeat(np.arange(len(fits)), sizes)
     samples = Samples(np.concatenate([terms for _, terms in fits]), owners, len(fits))
     table["seeds"] = sizes
     table["horizons"] = [len(horizons) for horizons, _ in fits]
     table["slope"], table["low"], table["high"] = samples.mean_interval(confidence)
-    table.attrs["metric"] = chosen.name
+    table.attrs.update(metric=chosen.name, statistic=estimator.statistic)
     return table
 
 

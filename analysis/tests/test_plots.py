@@ -44,7 +44,7 @@ def test_default_is_the_horizon_with_panels_by_model_and_noise(loaded):
     means = summary(results.select(loss="spo_plus", model="mlp", noise=0))["mean"].tolist()
     assert curve(only.figure, 1, "SPO+") == (HORIZONS, approx(means))
     assert curve(only.figure, 0, "SAA") == curve(only.figure, 1, "SAA")
-    assert "degree 6. Means over 12 seeds, with 95% bootstrap intervals" in only.caption
+    assert "degree 6. Means across 12 seeds, with 95% bootstrap intervals" in only.caption
 
 
 def test_a_method_keeps_its_colour(loaded):
@@ -86,7 +86,8 @@ def test_an_outlier_is_marked_and_leaves_the_scale_alone(loaded):
         (axes,) = only.figure.axes
         assert axes.get_ylim()[0] > -0.05
         assert "v" in [line.get_marker() for line in axes.lines]
-        assert [text.get_text() for text in axes.texts] == ["1 outlier: \N{MINUS SIGN}40"]
+        assert [text.get_text() for text in axes.texts] == ["1"]
+        assert "outlying trials (-40.00)" in only.caption
         assert ("ratio of means" in axes.get_ylabel()) == (statistic == "auto")
 
 

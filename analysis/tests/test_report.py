@@ -72,7 +72,7 @@ def test_what_weakens_a_finding_is_said(finding):
     found = finding(trials)
     assert found.headline.startswith("Among the trials that finished, Tuned")
     assert "does not rank dual settings fairly" in found.headline
-    for caveat in ("1 trial failed", "more infeasible", "only 5 seeds", "offline_bound=true"):
+    for caveat in ("1 trial failed", "less feasible", "only 5 seeds", "offline_bound=true"):
         assert caveat in " ".join(found.caveats)
 
 

@@ -94,6 +94,14 @@ def test_slopes(loaded):
         slopes(loaded(plan()))
 
 
+def test_an_outlier_does_not_bend_a_slope(loaded):
+    trials = plan(loss=["saa"], horizon=[100, 400, 1600])
+    trials.loc[0, ["relative_regret", "hindsight_objective"]] = [-20, 1e-3]
+    results = loaded(trials)
+    assert slopes(results).slope[0] == approx(-0.5, abs=0.01)
+    assert slopes(results, statistic="mean").slope[0] > 0
+
+
 def test_formats_follow_the_name_and_keep_text_as_text(analyze, loaded):
     table = summary(loaded(plan(loss=["saa"], data__file=["=cmd|<b>_50%\\x", "b"], seeds=5)))
     for name in ("t.csv", "t.md", "t.tex", "t.txt"):
