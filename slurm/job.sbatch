@@ -13,13 +13,14 @@
 set -eo pipefail
 
 launcher='' warned=false ended=false interrupted=false
+# Always with USR1: both launchers forward it, but on TERM they kill the ranks.
 # shellcheck disable=SC2317 # called by the traps
-pass_on() {
+stop_run() {
   interrupted=true
-  [[ -z $launcher ]] || kill -s "$1" "$launcher" 2>/dev/null || true
+  [[ -z $launcher ]] || kill -s USR1 "$launcher" 2>/dev/null || true
 }
-trap 'warned=true; pass_on USR1' USR1
-trap 'ended=true; pass_on TERM' TERM INT
+trap 'warned=true; stop_run' USR1
+trap 'ended=true; stop_run' TERM INT
 
 # Arguments reach the job whatever --export says.
 while [[ $1 =~ ^OSPO(_[A-Z]+)?= ]]; do

@@ -5,8 +5,6 @@
 #include "sweep/check.h"
 #include "sweep/key.h"
 
-#define NO_MODEL "none"
-
 /* What a value is on its own. Text is NULL where only the formatted value will do. */
 static PlanColumnType unpack(const Option *option, const OptionValue *value, PlanValue *cell) {
     cell->text = NULL;

@@ -78,6 +78,10 @@ static Status assign(const Reader *reader, Key *key, const Value *items, size_t 
     return status;
 }
 
+static bool is_nothing(const Value *value) {
+    return value_is_null(value) || (value->kind == VALUE_SCALAR && !*value->text);
+}
+
 static Status read_key(const Reader *reader, Key *key, bool in_sweep, const Value *value,
                        size_t line) {
     const Option *option = key->field.option;
@@ -90,6 +94,8 @@ static Status read_key(const Reader *reader, Key *key, bool in_sweep, const Valu
     bool is_name = key == reader->plan->keys, is_list = value->kind == VALUE_LIST;
     if (in_sweep && is_name)
         return REFUSE_AT(reader->error, file, line, "name cannot be an axis; move it out of sweep");
+    if (is_name && is_nothing(value))
+        return STATUS_OK;
     if (in_sweep) {
         key->swept = true;
         return assign(reader, key, is_list ? value->items : value, is_list ? value->count : 1,
@@ -103,10 +109,6 @@ static Status read_key(const Reader *reader, Key *key, bool in_sweep, const Valu
     /* An axis takes the place of the key's value, which must still be a valid one. */
     Key replaced = *key;
     return assign(reader, key->swept ? &replaced : key, value, 1, line);
-}
-
-static bool is_nothing(const Value *value) {
-    return value_is_null(value) || (value->kind == VALUE_SCALAR && !*value->text);
 }
 
 static Status read_section(const Reader *reader, const char *section, const Value *map);

@@ -43,10 +43,10 @@ static size_t event_line(const Reader *reader) {
     REFUSE_AT((reader)->error, (reader)->name, event_line(reader), __VA_ARGS__)
 
 /* Forgives what no editor shows: tabs on a line with nothing else or before a comment, and the
- * no-break spaces that indent text copied from a web page. */
+ * no-break spaces, before and after a key, of text copied from a web page. */
 static void tidy_indentation(TextFile *file) {
     char *out = file->text;
-    for (const char *in = file->text; *in;) {
+    for (char *in = file->text; *in;) {
         char *start = out;
         while (*in == ' ' || *in == '\t' || strncmp(in, NO_BREAK_SPACE, 2) == 0) {
             bool is_tab = *in == '\t';
@@ -55,6 +55,9 @@ static void tidy_indentation(TextFile *file) {
         }
         if (!*in || *in == '\n' || *in == '#')
             memset(start, ' ', (size_t)(out - start));
+        size_t key = strspn(in, "abcdefghijklmnopqrstuvwxyz_.");
+        if (in[key] == ':' && strncmp(in + key + 1, NO_BREAK_SPACE, 2) == 0)
+            memset(in + key + 1, ' ', 2);
         size_t rest = strcspn(in, "\n");
         rest += in[rest] == '\n';
         memmove(out, in, rest);
@@ -88,6 +91,7 @@ static const char *advice(const yaml_parser_t *parser) {
         {"mapping values", "; check the indentation, the space after each colon, and that text "
                            "with ': ' in it is quoted"},
         {"expected ':'", "; write KEY: VALUE, with a space after the colon"},
+        {"cannot start any token", "; text that starts with `, @ or % needs quotes"},
         {"expected key", "; check the indentation"},
     };
     for (size_t k = 0; k < sizeof table / sizeof *table; k++)
@@ -106,6 +110,9 @@ static Status refuse_syntax(const Reader *reader) {
     if (text[strspn(text, " -")] == '\t')
         return REFUSE_AT(reader->error, reader->name, line,
                          "a tab in the indentation; YAML indents with spaces only");
+    if (strncmp(text, "```", 3) == 0)
+        return REFUSE_AT(reader->error, reader->name, line,
+                         "a Markdown fence; remove the ``` lines");
     if (parser->context && parser->context_mark.line + 1 != line)
         return REFUSE_AT(reader->error, reader->name, line,
                          "not valid YAML: %s %s that starts on line %zu%s", parser->problem,
@@ -155,6 +162,19 @@ static Status check_tag(const Reader *reader, const yaml_char_t *tag) {
     return REFUSE_HERE(reader, "the tag %.80s has no meaning in a config", (const char *)tag);
 }
 
+/* Western words have an accent or two in a row. A longer run is another script's code page, and one
+ * led by U+00C2 or U+00C3 is UTF-8 in a file that some stray byte spoils. */
+static bool looks_western(const char *text) {
+    unsigned previous = 0, code = 0;
+    for (size_t run = 0; *text; previous = code) {
+        text += ospo_utf8_decode(text, &code); /* libyaml gives valid UTF-8 */
+        run = code < 0x80 ? 0 : run + 1;
+        if (run > 2 || (run == 2 && (previous == 0xC2 || previous == 0xC3)))
+            return false;
+    }
+    return true;
+}
+
 static Status read_scalar(Reader *reader, Value *value) {
     const yaml_event_t *event = &reader->event;
     const char *text = (const char *)event->data.scalar.value;
@@ -163,6 +183,10 @@ static Status read_scalar(Reader *reader, Value *value) {
     TRY(add_weight(reader, (Weight){1, event->data.scalar.length}));
     if (strlen(text) != event->data.scalar.length)
         return REFUSE_HERE(reader, "text cannot hold a NUL character");
+    if (reader->file->guessed && !looks_western(text))
+        return REFUSE_HERE(reader,
+                           "the file is not UTF-8, and the code page of this text cannot be "
+                           "told; save the file as UTF-8");
     *value = (Value){.kind = VALUE_SCALAR,
                      .quoted = tag ? strcmp(tag, YAML_STR_TAG) == 0
                                    : event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE,

@@ -80,7 +80,9 @@ Status key_assign(Plan *plan, Key *key, const Value *items, size_t count, const 
                   const Value **culprit, Error *error) {
     const Option *option = key->field.option;
     *culprit = NULL;
-    if (count == 1 && value_is_null(items))
+    key->no_model = key == key_named(plan, "model") && count == 1 && items->kind == VALUE_SCALAR &&
+                    ospo_same_word(items->text, NO_MODEL);
+    if (key->no_model || (count == 1 && value_is_null(items)))
         return reset(plan, key, error);
     key->given = true;
     TRY(axis_begin(&key->axis, option, count, plan->arena, error));

@@ -16,6 +16,7 @@ typedef struct {
     OptionField field;
     Axis axis;               /* one value, unless swept */
     bool given;              /* rather than left at its default */
+    bool no_model;           /* `model` was given as NO_MODEL, as the results spell it */
     bool swept;              /* a column of the results */
     bool applies;            /* its `when` holds for some trial */
     bool changes_inputs;     /* its axis gives trials different input files */
@@ -25,6 +26,8 @@ typedef struct {
     PlanColumn column;
     const char **texts; /* [axis.count], of a text column */
 } Key;
+
+#define NO_MODEL "none"
 
 /* Positions on the two axes. A loss without a model has NO_POSITION. */
 typedef struct {

@@ -70,6 +70,12 @@ static Status list_methods(Plan *plan, Error *error) {
     TRY(ospo_arena_check(plan->arena, error));
     for (size_t loss = 0; loss < losses->count; loss++) {
         bool has_model = ospo_loss_has_model(axis_at(losses, loss).text);
+        if (has_model && plan->columns[MODEL]->no_model) {
+            ospo_error_set(error, STATUS_BAD_INPUT, "model", "the loss %s needs a model",
+                           axis_at(losses, loss).text);
+            plan_blame(plan, error);
+            return STATUS_BAD_INPUT;
+        }
         plan->first_method[loss] = plan->method_count;
         for (size_t model = 0; model < (has_model ? models->count : 1); model++)
             plan->methods[plan->method_count++] = (Method){loss, has_model ? model : NO_POSITION};

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import h5py
 import pytest
+
 import slurm_cluster
 
 TWO_NODES = ("--nodes=2", "--ntasks=2")
