@@ -213,12 +213,15 @@ static Status run(const Arguments *arguments, Arena *arena, Error *error) {
     TRY(world_join(&job.launch.world, error));
     Status status = run_together(&job, flags, error);
     ospo_arena_free(&job.held);
+    bool is_broken = status == STATUS_FAILED || status == STATUS_NO_MEMORY;
     /* mpirun kills every rank when one fails, and srun reports each that does. So the root alone
      * gives the exit status, and says all before any rank can exit. */
     status = job.launch.world.rank == ROOT ? conclude(&job, status, error) : STATUS_OK;
     status = cli_report(status, error);
     bool thread_ended = compute_end(&job.launch.compute);
     world_agree(&job.launch.world, STATUS_OK, error);
+    if (is_broken) /* MPI's exit has HDF5 close its files, which may hang after a failed write */
+        _exit(EXIT_FAILED);
     world_leave();
     if (!thread_ended)
         _exit((int)cli_exit_status(status));

@@ -114,7 +114,8 @@ Status launch_run(Launch *launch, Arena *arena, Error *error) {
     Status status = open_results(launch, briefing, arena, &results, error);
     if (status == STATUS_OK)
         status = run_trials(launch, results, arena, error);
-    Error later;
-    Status closed = results ? results_close(results, status ? &later : error) : STATUS_OK;
-    return status ? status : world_agree(world, closed, error);
+    if (status != STATUS_OK && results)
+        results_abandon(results);
+    TRY(status);
+    return world_agree(world, results ? results_close(results, error) : STATUS_OK, error);
 }

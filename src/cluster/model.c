@@ -4,12 +4,6 @@
 
 #include "cluster/schedule.h"
 
-/* The root's CPU seconds, rounded up from those that jobs/scaling.sh measures. */
-#define SECONDS_PER_BATCH 25e-6
-#define SECONDS_PER_TRIAL 0.3e-6
-
-/* Up to this load its queue is far shorter than the batch that each rank holds in reserve. */
-#define ROOT_LOAD_MOST 0.8
 #define START_SECONDS 0.3
 
 UsableRanks usable_ranks(const Plan *plan, const PlanSize *size) {
@@ -20,8 +14,8 @@ UsableRanks usable_ranks(const Plan *plan, const PlanSize *size) {
     for (size_t cell = 0; cell < plan_cell_count(plan); cell++) {
         double seconds = size->cells[cell].seconds;
         double batch = fmin(fmax(floor(BATCH_SECONDS_MOST / seconds), 1), batch_most);
-        root_seconds +=
-            (double)plan_seed_count(plan) * (SECONDS_PER_TRIAL + SECONDS_PER_BATCH / batch);
+        root_seconds += (double)plan_seed_count(plan) *
+                        (ROOT_SECONDS_PER_TRIAL + ROOT_SECONDS_PER_BATCH / batch);
         longest = fmax(longest, seconds);
     }
     UsableRanks ranks = {

@@ -59,7 +59,9 @@ Batch schedule_next(Schedule *schedule) {
                   (schedule->finished.estimate + TRUSTED_SECONDS);
     size_t parts = BATCHES_PER_SHARE * schedule->ranks;
     double target = pace * schedule->estimate_left / (double)parts;
-    target = fmin(fmax(target, BATCH_SECONDS_LEAST), BATCH_SECONDS_MOST);
+    /* A batch must outlast the root's answers to all the other ranks. */
+    double round = (double)schedule->ranks * ROOT_SECONDS_PER_BATCH / ROOT_LOAD_MOST;
+    target = fmin(fmax(target, fmax(round, BATCH_SECONDS_LEAST)), BATCH_SECONDS_MOST);
     /* However wrong the estimates are, no rank gets more than its share of the trials. */
     size_t most = left / schedule->ranks;
     most = most < schedule->batch_most ? most : schedule->batch_most;

@@ -10,6 +10,13 @@
 #define BATCH_SECONDS_MOST 0.5
 #define BATCH_SECONDS_LEAST 0.004
 
+/* The root's CPU time, rounded up from what jobs/scaling.sh measures. */
+#define ROOT_SECONDS_PER_BATCH 25e-6
+#define ROOT_SECONDS_PER_TRIAL 0.2e-6
+
+/* The share of its core that the root's main thread can count on, beside its compute thread. */
+#define ROOT_LOAD_MOST 0.5
+
 typedef struct {
     Ticket *tickets; /* the trials that are left, longest first; never changed */
     size_t count, next;

@@ -18,6 +18,10 @@ Status results_close(Results *results, Error *error) {
     return file < 0 ? STATUS_OK : hdf_check(H5Fclose(file), "close", results->name, error);
 }
 
+void results_abandon(Results *results) {
+    results->file = H5I_INVALID_HID;
+}
+
 static void close_quietly(void *results) {
     results_close(results, &(Error){0});
 }

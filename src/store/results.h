@@ -34,6 +34,10 @@ Status results_open_writer(const char *path, const char *name, const Layout *lay
 
 Status results_close(Results *results, Error *error);
 
+/* Leaves the file open for good. Closing it writes the superblock again, unchanged, and where that
+ * fails on one rank, HDF5 deadlocks. */
+void results_abandon(Results *results);
+
 /* Whether ospo wrote this file, even if it is now truncated or has a later format. */
 bool results_recognise(const char *path);
 

@@ -12,7 +12,7 @@ import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("OSPO", SOURCE / "build" / "ospo")).resolve()
-TIMEOUT = 300
+TIMEOUT = 180
 
 # Columns that say how a trial was run, and not what came of it.
 CIRCUMSTANCES = ("seconds", "rank")

@@ -20,10 +20,9 @@ SUMMARY = (
 )
 TRACES = ("round", "regret", "relative_regret", "infeasibility", "prices")
 
-# Overrides for the knapsack fixture. With ENDLESS, six trials end at once and then some take hours.
-ONE_METHOD = ("loss=spo_plus", "model=linear")
+# Overrides for the knapsack fixture. With ENDLESS, three trials end at once and three take hours.
 ENDLESS = ("loss=spo_plus", "model=mlp", "training.steps=100000000", "horizon=1,1000")
-DIVERGING = (*ONE_METHOD, "horizon=50", "training.rate=0.01,1e38")
+DIVERGING = ("loss=ls_pred", "model=mlp", "horizon=50", "training.rate=0.01,1e30")
 
 
 def read(path, name):

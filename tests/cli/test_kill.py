@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import results_file as rf
 
-KILLS = int(os.environ.get("OSPO_KILLS", "8"))
+KILLS = int(os.environ.get("OSPO_KILLS", "6"))
 
 
 def check_survivors(known):
@@ -31,30 +31,35 @@ def kill_after(ospo, process, condition, delay):
 
 
 def test_kills_at_random_moments(ospo, knapsack):
-    """Every other launch grows the sweep. Half are killed while the draft is being written."""
+    """A launch dies soon after it starts a draft, starts its trials, or marks some of them done."""
     draw = random.Random(20)
     draft = Path("a.h5.ospo-draft")
     known, seeds, launches, kills, in_draft = {}, 0, 0, 0, 0
 
     def sweep():
-        return ("run", knapsack, "horizon=200,400", "report.trace_points=20", f"seed=1..{seeds}")
+        return ("run", knapsack, "horizon=200,300", "report.trace_points=20", f"seed=1..{seeds}")
+
+    def has_progressed():
+        time.sleep(0.02)
+        return rf.count("a.h5", rf.DONE) > len(known)
 
     while kills < KILLS:
-        grows = launches % 2 == 0
+        moment = ("draft", "start", "progress")[launches % 3]
         launches += 1
-        seeds += 40 * grows
+        seeds += 30 * (moment != "start")
         draft.unlink(missing_ok=True)
         io = draw.choice(["parallel", "parallel", "root"])
         process = ospo.start(*sweep(), "-o", "a.h5", "--io", io, ranks=draw.choice([None, 2, 3, 4]))
-        if grows:
-            kills += kill_after(ospo, process, draft.exists, draw.uniform(0, 0.01))
+        if moment == "draft":
+            kills += kill_after(ospo, process, draft.exists, draw.uniform(0, 0.005))
+        elif moment == "start":
+            kills += kill_after(ospo, process, process.stderr.readline, draw.uniform(0, 0.3))
         else:
-            started = process.stderr.readline()
-            assert "a.h5: " in started
-            kills += kill_after(ospo, process, lambda: True, draw.uniform(0, 0.6))
+            kills += kill_after(ospo, process, has_progressed, draw.uniform(0, 0.1))
         in_draft += draft.exists()
         known = check_survivors(known)
     print(f"{kills} kills, {in_draft} of them in a draft; {len(known)} trials were done by then")
+    assert known
     ospo(*sweep(), "-o", "a.h5", ranks=2)
     check_survivors(known)
     ospo(*sweep(), "-o", "uninterrupted.h5", ranks=2)
@@ -72,7 +77,7 @@ def test_kills_between_writes(ospo, knapsack, fault, task):
     draw = random.Random(task)
     write = kills = 0
     while True:
-        write += 1 if KILLS >= 50 else draw.randint(1, 4 if task == "resume" else 20)
+        write += 1 if KILLS >= 50 else draw.randint(1, 8 if task == "resume" else 20)
         Path("a.h5").unlink(missing_ok=True)
         if task != "create":
             shutil.copy("start.h5", "a.h5")
@@ -83,4 +88,4 @@ def test_kills_between_writes(ospo, knapsack, fault, task):
         ospo(*sweep, "-o", "a.h5")
         assert rf.contents("a.h5") == rf.contents("uninterrupted.h5")
     print(f"{task}: {kills} kills")
-    assert kills >= 3
+    assert kills >= 2

@@ -152,7 +152,7 @@ def test_failed_trials_are_recorded_and_retried(ospo, knapsack):
     assert np.isnan(rf.read("a.h5", "trials/objective")[3:]).all()
     reasons = rf.read("a.h5", "trials/reason")
     assert [b"diverge" in reason for reason in reasons] == [False] * 3 + [True] * 3
-    assert f"seed=2 training.rate=1e+38): {reasons[4].decode()}" in ospo("status", "a.h5").stdout
+    assert f"seed=2 training.rate=1e+30): {reasons[4].decode()}" in ospo("status", "a.h5").stdout
     assert len(ospo.export("a.h5")) == 3
     ospo("verify", "a.h5")
     assert "nothing is left" in ospo(*sweep, status=1).stderr

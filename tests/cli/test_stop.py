@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import resource
 import shutil
 import signal
@@ -112,7 +113,7 @@ def test_a_file_size_limit_is_reported(ospo, knapsack):
 def test_a_late_write_error_marks_nothing_done(ospo, knapsack, fault, name, rank, io):
     sweep = ("run", knapsack, "-o", "a.h5", "--io", io)
     result = ospo(*sweep, status=1, ranks=2, env=fault(name, rank))
-    assert result.stderr.count("cannot write a.h5") == 1
+    assert len(re.findall("^ospo: .*cannot .* a.h5: ", result.stderr, re.MULTILINE)) == 1
     marked = rf.read("a.h5", "trials/status") != rf.LEFT
     assert rank not in rf.read("a.h5", "trials/rank")[marked]
     ospo(*sweep)

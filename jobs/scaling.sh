@@ -1,0 +1,72 @@
+#!/usr/bin/env bash
+# Measures the figures of docs/scaling.md, in about two minutes. It needs two idle cores and 1 GB
+# under TMPDIR. OSPO names the program (default build/ospo), and REPEATS the timed pairs (default 3).
+set -euo pipefail
+export LC_ALL=C OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+ospo=$(realpath "${OSPO:-$root/build/ospo}")
+knapsack=$root/configs/knapsack.yaml
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# Prints the wall-clock seconds of a command, and keeps its stderr in `log`.
+seconds() {
+  local start=$EPOCHREALTIME status=0
+  "$@" >/dev/null 2>log || status=$?
+  if ((status != 0 && status != 75)); then
+    cat log >&2
+    return "$status"
+  fi
+  awk -v start="$start" -v end="$EPOCHREALTIME" 'BEGIN { printf "%.2f", end - start }'
+}
+
+on_two_ranks() {
+  mpirun -n 2 "$ospo" run --timing "$@"
+}
+
+side_by_side() {
+  mpirun -n 1 --bind-to none "$ospo" run "$knapsack" seed=1..20 -o first.h5 --overwrite &
+  local first=$!
+  mpirun -n 1 --bind-to none "$ospo" run "$knapsack" seed=21..40 -o second.h5 --overwrite
+  wait "$first"
+}
+
+root_memory() {
+  sed -n "s/.*root's memory //p" log
+}
+
+echo "The knapsack config: 2 ranks, against two runs of half the seeds side by side"
+for ((repeat = 0; repeat < ${REPEATS:-3}; repeat++)); do
+  apart=$(seconds side_by_side)
+  together=$(seconds on_two_ranks "$knapsack" -o both.h5 --overwrite)
+  awk -v a="$together" -v b="$apart" 'BEGIN { printf "  %.2f s / %.2f s = %.3f\n", a, b, a / b }'
+done
+sed -n 's/^timing: \(trials\)/  \1/p' log
+
+echo "The root's memory, MPI's own included"
+seconds on_two_ranks "$knapsack" horizon=1 noise=0 loss=saa seed=1 -o one.h5 >/dev/null
+echo "  one trial of one round: $(root_memory)"
+seconds on_two_ranks "$root/configs/longest_path.yaml" seed=1..4 -o path.h5 >/dev/null
+echo "  the path config, 4 seeds: $(root_memory)"
+
+echo "Tiny trials on 2 ranks, in seconds"
+tiny=("$knapsack" horizon=10 noise=0 loss=saa report.trace_points=10 -o tiny.h5)
+for trials in 250000 1000000; do
+  rm -f tiny.h5
+  run=$(seconds on_two_ranks "${tiny[@]}" "seed=1..$trials")
+  memory=$(root_memory)
+  costs=$(sed -n 's/^timing: \(.* per batch\)/\1/p' log)
+  resume=$(seconds on_two_ranks "${tiny[@]}" "seed=1..$trials")
+  status=$(seconds "$ospo" status tiny.h5 --check)
+  export=$(seconds "$ospo" export tiny.h5)
+  echo "  $trials: run $run; resume when complete $resume; status $status; export $export"
+  echo "    root: $memory; $costs"
+  if ((trials == 250000)); then
+    echo "    grow by one seed $(seconds on_two_ranks "${tiny[@]}" "seed=0..$trials")"
+  fi
+done
+
+echo "The model, for the knapsack config with 100,000 seeds"
+"$ospo" plan "$knapsack" seed=1..100000 | sed -n '/^#.*[Rr]ank/s/^#/ /p'

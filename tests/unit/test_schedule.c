@@ -1,0 +1,149 @@
+#include "check.h"
+
+#include "cluster/model.h"
+#include "cluster/schedule.h"
+
+typedef struct {
+    Arena arena;
+    Manifest manifest;
+    Roster roster;
+    Schedule schedule;
+} Sweep;
+
+static void load(Sweep *sweep, const char *const *overrides, size_t count) {
+    Error error;
+    Plan *plan = NULL;
+    assert_ok(plan_load(OSPO_SOURCE_DIR "/configs/knapsack.yaml", overrides, count, &sweep->arena,
+                        &plan, &error));
+    assert_ok(manifest_create(plan, &sweep->arena, &sweep->manifest, &error));
+    assert_ok(roster_create(plan_trial_count(plan), &sweep->arena, &sweep->roster, &error));
+}
+
+static void schedule_for(Sweep *sweep, size_t ranks) {
+    Error error;
+    assert_ok(schedule_create(&sweep->manifest, &sweep->roster, ranks, &sweep->arena,
+                              &sweep->schedule, &error));
+}
+
+static void each_trial_that_is_left_goes_out_once_longest_first(void **state) {
+    (void)state;
+    uint64_t seed = 1;
+    for (size_t ranks = 1; ranks < 10000; ranks *= 7) {
+        Sweep sweep = {0};
+        load(&sweep, NULL, 0);
+        for (size_t trial = 0; trial < sweep.roster.trials; trial++)
+            roster_load(&sweep.roster, trial, &(Record){.status = (int8_t)draw(&seed, 0, 3)});
+        schedule_for(&sweep, ranks);
+        double previous = INFINITY;
+        for (Batch batch; (batch = schedule_next(&sweep.schedule)).tag != TAG_END;) {
+            assert_in_range(batch.count, 1, layout_buffer_rows(&sweep.manifest.layout));
+            for (const Ticket *ticket = batch.tickets; ticket < batch.tickets + batch.count;
+                 ticket++) {
+                assert_int_equal(sweep.roster.records[ticket->trial].status, TRIAL_LEFT);
+                roster_load(&sweep.roster, ticket->trial, &(Record){.status = TRIAL_DONE});
+                assert_at_most(ticket->seconds, previous);
+                previous = ticket->seconds;
+            }
+        }
+        assert_int_equal(roster_left(&sweep.roster), 0);
+        ospo_arena_free(&sweep.arena);
+    }
+}
+
+static void trials_that_prove_long_go_singly_and_without_prefetch(void **state) {
+    (void)state;
+    Sweep sweep = {0};
+    load(&sweep, NULL, 0);
+    schedule_for(&sweep, 2);
+    Batch batch = schedule_next(&sweep.schedule);
+    assert_true(batch.count > 1 && batch.tag == TAG_BATCH);
+    schedule_note(&sweep.schedule, (Tally){1, 3600, batch.tickets[0].seconds});
+    batch = schedule_next(&sweep.schedule);
+    assert_true(batch.count == 1 && batch.tag == TAG_LONG_BATCH);
+    ospo_arena_free(&sweep.arena);
+}
+
+typedef struct {
+    double asks_at, free_at;
+    size_t unreported;
+} Rank;
+
+/* ranks: a heap on asks_at, but for its first entry. */
+static void sift_down(Rank *ranks, size_t count) {
+    for (size_t at = 0, child = 1; child < count; at = child, child = 2 * at + 1) {
+        child += child + 1 < count && ranks[child + 1].asks_at < ranks[child].asks_at;
+        if (ranks[at].asks_at <= ranks[child].asks_at)
+            return;
+        Rank held = ranks[at];
+        ranks[at] = ranks[child];
+        ranks[child] = held;
+    }
+}
+
+/* The share of the ranks' time spent in trials, with the real schedule and a root that serves one
+ * request at a time, `slowness` times slower than the model has it. */
+static double simulate(Sweep *sweep, size_t count, double slowness) {
+    schedule_for(sweep, count);
+    Rank *ranks = NEW(&sweep->arena, Rank, count);
+    uint64_t seed = 2;
+    double root_free_at = 0;
+    double end = 0;
+    double work = 0;
+    for (Batch batch; (batch = schedule_next(&sweep->schedule)).tag != TAG_END;) {
+        Rank *rank = &ranks[0];
+        double cost = ROOT_SECONDS_PER_BATCH + (double)rank->unreported * ROOT_SECONDS_PER_TRIAL;
+        root_free_at = fmax(root_free_at, rank->asks_at) + slowness * cost / ROOT_LOAD_MOST;
+        double seconds = 0;
+        for (size_t at = 0; at < batch.count; at++)
+            seconds += batch.tickets[at].seconds * draw(&seed, 0.5, 1.5);
+        double start = fmax(root_free_at, rank->free_at);
+        *rank =
+            (Rank){batch.tag == TAG_BATCH ? start : start + seconds, start + seconds, batch.count};
+        end = fmax(end, rank->free_at);
+        work += seconds;
+        sift_down(ranks, count);
+    }
+    return work / (end * (double)count);
+}
+
+static void a_simulated_root_keeps_4096_ranks_busy(void **state) {
+    (void)state;
+    Sweep sweep = {0};
+    load(&sweep, (const char *const[]){"seed=1..200000"}, 1);
+    assert_true(usable_ranks(sweep.manifest.plan, &sweep.manifest.size).usable >= 4096);
+    double busy = simulate(&sweep, 4096, 1);
+    print_message("4096 ranks are %.1f%% busy\n", 100 * busy);
+    assert_at_most(0.95, busy);
+    ospo_arena_free(&sweep.arena);
+}
+
+static void the_simulation_notices_a_slow_root(void **state) {
+    (void)state;
+    Sweep sweep = {0};
+    load(&sweep, (const char *const[]){"seed=1..2000"}, 1);
+    assert_at_most(0.95, simulate(&sweep, 64, 1));
+    assert_at_most(simulate(&sweep, 64, 500), 0.5);
+    ospo_arena_free(&sweep.arena);
+}
+
+static void a_few_long_trials_use_as_many_ranks(void **state) {
+    (void)state;
+    Sweep sweep = {0};
+    load(&sweep,
+         (const char *const[]){"seed=1..7", "horizon=1000000", "noise=0", "loss=spo_plus",
+                               "model=mlp"},
+         5);
+    assert_int_equal(usable_ranks(sweep.manifest.plan, &sweep.manifest.size).usable, 7);
+    ospo_arena_free(&sweep.arena);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_trial_that_is_left_goes_out_once_longest_first),
+        cmocka_unit_test(trials_that_prove_long_go_singly_and_without_prefetch),
+        cmocka_unit_test(a_simulated_root_keeps_4096_ranks_busy),
+        cmocka_unit_test(the_simulation_notices_a_slow_root),
+        cmocka_unit_test(a_few_long_trials_use_as_many_ranks),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
