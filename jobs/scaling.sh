@@ -44,6 +44,9 @@ for ((repeat = 0; repeat < ${REPEATS:-3}; repeat++)); do
   awk -v a="$together" -v b="$apart" 'BEGIN { printf "  %.2f s / %.2f s = %.3f\n", a, b, a / b }'
 done
 sed -n 's/^timing: \(trials\)/  \1/p' log
+trial_seconds=$("$ospo" export both.h5 | awk -F, '
+  NR == 1 { for (i = 1; i <= NF; i++) if ($i == "seconds") column = i; next }
+  { sum += $column } END { print sum / (NR - 1) }')
 
 echo "The root's memory, MPI's own included"
 seconds on_two_ranks "$knapsack" horizon=1 noise=0 loss=saa seed=1 -o one.h5 >/dev/null
@@ -68,5 +71,10 @@ for trials in 250000 1000000; do
   fi
 done
 
-echo "The model, for the knapsack config with 100,000 seeds"
-"$ospo" plan "$knapsack" seed=1..100000 | sed -n '/^#.*[Rr]ank/s/^#/ /p'
+echo "The model, from the costs above and the knapsack config's trials as measured here"
+awk -v trial="$trial_seconds" '{
+  printf "  %.2f ms a trial: one root serves %d ranks\n", 1e3 * trial,
+    0.8 * 1e6 * trial / ($8 + $1 * trial)
+}' <<<"$costs"
+echo "The same, from the constants in ospo plan"
+"$ospo" plan "$knapsack" seed=1..1000000 | sed -n '/^#.*[Rr]ank/s/^#/ /p'

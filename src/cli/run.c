@@ -133,6 +133,7 @@ static Status run_what_is_left(Job *job, Error *error) {
     launch->dispatcher = (Dispatcher){.manifest = &job->manifest,
                                       .roster = &job->prepared.roster,
                                       .run = (int32_t)job->prepared.runs.count - 1,
+                                      .counts_costs = cli_flag(job->arguments, "timing") != NULL,
                                       .show = meter_show,
                                       .user = &meter};
     Status status = launch_run(launch, job->arena, error);

@@ -23,11 +23,12 @@ static void tell(int rank, Batch batch) {
 }
 
 static void hand_out(Dispatcher *self, int rank) {
-    Batch batch = schedule_next(&self->schedule);
-    if (rank == ROOT)
-        worker_take(&self->worker, batch);
+    if (rank != ROOT)
+        tell(rank, schedule_next(&self->schedule));
+    else if (schedule_includes_root(&self->schedule))
+        worker_take(&self->worker, schedule_next(&self->schedule));
     else
-        tell(rank, batch);
+        worker_take(&self->worker, (Batch){.tag = TAG_END});
 }
 
 static void release(Dispatcher *self, int rank) {
@@ -93,15 +94,23 @@ Status dispatcher_start(Dispatcher *dispatcher, Compute *compute, Arena *arena, 
                            &dispatcher->schedule, error);
 }
 
+/* Adds the CPU time since the last call to an account, or to none. */
+static void charge(Dispatcher *self, double *account) {
+    double now = self->counts_costs ? thread_seconds() : 0;
+    if (account)
+        *account += now - self->charged_until;
+    self->charged_until = now;
+}
+
 /* The sync comes first: it covers the traces of the rows that are about to be marked done, and the
  * marks of the last commit. */
 static Status commit(Dispatcher *self, Error *error) {
     if (self->roster->any_dirty || self->unsynced)
         TRY(results_sync(self->results, error));
     self->unsynced = self->roster->any_dirty;
-    double start = thread_seconds();
+    charge(self, NULL);
     Status status = self->unsynced ? roster_write(self->roster, self->results, error) : STATUS_OK;
-    self->costs.write_seconds += thread_seconds() - start;
+    charge(self, &self->costs.write_seconds);
     return status;
 }
 
@@ -122,8 +131,10 @@ static bool others_serve(const Dispatcher *self) {
 /* Returns whether any report came. */
 static bool take_reports(Dispatcher *self, Inbox *inbox) {
     DispatchCosts *costs = &self->costs;
+    size_t outcomes_charged = costs->outcomes;
+    charge(self, NULL);
     int taken = 0;
-    for (double start = thread_seconds(); taken < REPORTS_PER_TURN && others_serve(self); taken++) {
+    for (; taken < REPORTS_PER_TURN && others_serve(self); taken++) {
         if (inbox->request == MPI_REQUEST_NULL)
             MPI_Irecv(&inbox->report, sizeof inbox->report, MPI_BYTE, MPI_ANY_SOURCE, TAG_REPORT,
                       MPI_COMM_WORLD, &inbox->request);
@@ -132,14 +143,19 @@ static bool take_reports(Dispatcher *self, Inbox *inbox) {
         MPI_Test(&inbox->request, &has_come, &status);
         if (!has_come)
             break;
-        take_report(self, status.MPI_SOURCE, &inbox->report);
-        double end = thread_seconds();
-        costs->batches += inbox->report.wants_batch;
-        costs->outcomes += inbox->report.count;
-        *(inbox->report.wants_batch ? &costs->batch_seconds : &costs->outcome_seconds) +=
-            end - start;
-        start = end;
+        const Report *report = &inbox->report;
+        if (report->wants_batch && outcomes_charged < costs->outcomes) {
+            charge(self, &costs->outcome_seconds);
+            outcomes_charged = costs->outcomes;
+        }
+        take_report(self, status.MPI_SOURCE, report);
+        costs->batches += report->wants_batch;
+        costs->outcomes += report->count;
+        if (report->wants_batch)
+            charge(self, &costs->batch_seconds);
     }
+    if (outcomes_charged < costs->outcomes)
+        charge(self, &costs->outcome_seconds);
     return taken > 0;
 }
 

@@ -24,12 +24,14 @@ typedef struct {
     Roster *roster;
     const Results *results;
     int32_t run;
+    bool counts_costs;
     void (*show)(void *user, const Progress *progress); /* called often */
     void *user;
 
     Schedule schedule;
     Worker worker; /* its own */
     DispatchCosts costs;
+    double charged_until;
     TraceRows rows; /* with --io root, a worker's */
     bool *released; /* [ranks]: has been sent TAG_STOP */
     int serving;    /* ranks whose final report is to come */

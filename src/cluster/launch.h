@@ -12,7 +12,7 @@ typedef struct {
     /* On the root alone. */
     const Place *place;
     Holder holder;
-    Dispatcher dispatcher; /* its manifest, roster, run, show and user are the caller's to fill */
+    Dispatcher dispatcher; /* the caller fills it in, but for the world and the results */
 
     Compute compute; /* the caller's to end, after launch_run */
 } Launch;

@@ -7,20 +7,21 @@
 #include "store/roster.h"
 
 /* Long enough to hide a sync of the root behind the prefetch, and to cover one poll at the end. */
-#define BATCH_SECONDS_MOST 0.5
+#define BATCH_SECONDS_MOST 1.0
 #define BATCH_SECONDS_LEAST 0.004
 
 /* The root's CPU time, rounded up from what jobs/scaling.sh measures. */
 #define ROOT_SECONDS_PER_BATCH 25e-6
 #define ROOT_SECONDS_PER_TRIAL 0.2e-6
 
-/* The share of its core that the root's main thread can count on, beside its compute thread. */
-#define ROOT_LOAD_MOST 0.5
+/* Up to this load, the root's queue is shorter than the batch that each rank holds in reserve. */
+#define ROOT_LOAD_MOST 0.8
 
 typedef struct {
-    Ticket *tickets; /* the trials that are left, longest first; never changed */
+    Ticket *tickets; /* the trials that are left, in order; never changed */
     size_t count, next;
     size_t ranks, batch_most;
+    double least_seconds;           /* of a batch */
     double estimate, estimate_left; /* seconds, of all tickets and of those from `next` on */
     Tally finished;
 } Schedule;
@@ -33,6 +34,10 @@ typedef struct {
 
 Status schedule_create(const Manifest *manifest, const Roster *roster, size_t ranks, Arena *arena,
                        Schedule *schedule, Error *error);
+
+/* False where the root is one of so many ranks, with so many trials each, that its core is better
+ * spent on serving the others. */
+bool schedule_includes_root(const Schedule *schedule);
 
 /* Batches shrink as the work runs out, so that all ranks end together. */
 Batch schedule_next(Schedule *schedule);

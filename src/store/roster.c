@@ -1,5 +1,7 @@
 #include "store/roster.h"
 
+#include <string.h>
+
 /* Writing this many rows costs about as much as starting a write. */
 enum { BLOCK_ROWS = 512 };
 
@@ -7,7 +9,10 @@ Status roster_create(size_t trials, Arena *arena, Roster *roster, Error *error) 
     *roster = (Roster){.trials = trials,
                        .records = NEW(arena, Record, trials),
                        .dirty = NEW(arena, bool, trials / BLOCK_ROWS + 2)};
-    return ospo_arena_check(arena, error);
+    TRY(ospo_arena_check(arena, error));
+    /* Page faults are cheap now, and dear once a second thread runs and ranks are waiting. */
+    memset(roster->records, 0, trials * sizeof(Record));
+    return STATUS_OK;
 }
 
 void roster_load(Roster *roster, size_t trial, const Record *record) {

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
+
 import results_file as rf
 
 KILLS = int(os.environ.get("OSPO_KILLS", "6"))

@@ -8,8 +8,9 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-import results_file as rf
 import xarray
+
+import results_file as rf
 
 EVERYTHING = ("report.prices=true", "report.offline_bound=true", "report.holdout=20")
 

@@ -9,9 +9,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-import results_file as rf
 import yaml
 from scipy.stats import sem
+
+import results_file as rf
 
 
 def test_results_do_not_depend_on_ranks_or_io(ospo, knapsack):

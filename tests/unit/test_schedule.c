@@ -41,7 +41,7 @@ static void each_trial_that_is_left_goes_out_once_longest_first(void **state) {
                  ticket++) {
                 assert_int_equal(sweep.roster.records[ticket->trial].status, TRIAL_LEFT);
                 roster_load(&sweep.roster, ticket->trial, &(Record){.status = TRIAL_DONE});
-                assert_at_most(ticket->seconds, previous);
+                assert_at_most(ticket->seconds, fmax(previous, sweep.schedule.least_seconds));
                 previous = ticket->seconds;
             }
         }
@@ -85,6 +85,7 @@ static void sift_down(Rank *ranks, size_t count) {
 static double simulate(Sweep *sweep, size_t count, double slowness) {
     schedule_for(sweep, count);
     Rank *ranks = NEW(&sweep->arena, Rank, count);
+    ranks[count - 1].asks_at = schedule_includes_root(&sweep->schedule) ? 0 : INFINITY;
     uint64_t seed = 2;
     double root_free_at = 0;
     double end = 0;
@@ -122,7 +123,7 @@ static void the_simulation_notices_a_slow_root(void **state) {
     Sweep sweep = {0};
     load(&sweep, (const char *const[]){"seed=1..2000"}, 1);
     assert_at_most(0.95, simulate(&sweep, 64, 1));
-    assert_at_most(simulate(&sweep, 64, 500), 0.5);
+    assert_at_most(simulate(&sweep, 64, 1000), 0.5);
     ospo_arena_free(&sweep.arena);
 }
 
