@@ -13,6 +13,7 @@ typedef struct {
     Context context;
     Problem problem;
     Source *source;
+    const char *const *items; /* their headings, or NULL */
 } Generator;
 
 static bool all_finite(const double *values, size_t count) {
@@ -26,11 +27,11 @@ static void write_header(const Generator *generator, FILE *out) {
     const Problem *problem = &generator->problem;
     fputs("step", out);
     put_names(out, FEATURE_PREFIX, NULL, generator->source->shape.features);
-    put_names(out, REWARD_PREFIX, problem->region->names, problem->items);
+    put_names(out, REWARD_PREFIX, generator->items, problem->items);
     for (size_t block = 1; block < problem->blocks; block++) {
         char prefix[32];
         snprintf(prefix, sizeof prefix, RESOURCE_PREFIX, block);
-        put_names(out, prefix, problem->region->names, problem->items);
+        put_names(out, prefix, generator->items, problem->items);
     }
     fputc('\n', out);
 }
@@ -143,6 +144,7 @@ static Status run(const Arguments *arguments, Arena *arena, Error *error) {
     TRY(ospo_kernels_select(&generator->context.kernels, error));
     TRY(trial_open_source(&generator->context, &generator->one.trial, &generator->problem,
                           &generator->source, error));
+    TRY(item_headings(&generator->problem, generator->source, &generator->items, error));
     const char *path = cli_flag(arguments, "output");
     return path ? to_files(generator, path, arena, error) : to_stdout(generator, arena, error);
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "data/labels.h"
 #include "sweep/limits.h"
 
 Status one_trial_load(const Arguments *arguments, Arena *arena, OneTrial *one, Error *error) {
@@ -27,6 +28,21 @@ Status one_trial_load(const Arguments *arguments, Arena *arena, OneTrial *one, E
                 count, ospo_text_string(&first));
     }
     return ospo_arena_check(arena, error);
+}
+
+Status item_headings(const Problem *problem, const Source *source, const char *const **names,
+                     Error *error) {
+    *names = source->item_names ? source->item_names : problem->region->names;
+    Arena arena = {0};
+    Labels seen = {.arena = &arena};
+    Status status = STATUS_OK;
+    for (size_t at = 0, number = 0; *names && status == STATUS_OK && at < problem->items; at++) {
+        status = labels_add(&seen, (*names)[at], &number, error);
+        if (number != at)
+            *names = NULL;
+    }
+    ospo_arena_free(&arena);
+    return status;
 }
 
 void put_names(FILE *out, const char *prefix, const char *const *names, size_t count) {

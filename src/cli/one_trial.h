@@ -17,6 +17,11 @@ typedef struct {
 /* The config's first trial, checked. Where it has more, stderr says which this is. */
 Status one_trial_load(const Arguments *arguments, Arena *arena, OneTrial *one, Error *error);
 
+/* What heads the items' columns: the log's or the region's names, or NULL where those are not given
+ * or not distinct. */
+Status item_headings(const Problem *problem, const Source *source, const char *const **names,
+                     Error *error);
+
 /* Writes ",PREFIXname" for each of `count` names, or for the numbers from 1 where names is NULL.
  * The prefix begins with a letter, so no cell can be a spreadsheet formula. */
 void put_names(FILE *out, const char *prefix, const char *const *names, size_t count);

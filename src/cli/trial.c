@@ -12,7 +12,8 @@ static Status print_round(void *user, const RoundReport *report, Error *error) {
     const Problem *problem = report->problem;
     const Source *source = report->source;
     if (report->round == 1) {
-        const char *const *items = source->item_names ? source->item_names : problem->region->names;
+        const char *const *items = NULL;
+        TRY(item_headings(problem, source, &items, error));
         const char *const *resources = problem->identity ? items : NULL;
         fputs("round,data_round,counted,reward", stdout);
         put_names(stdout, "decision_", items, problem->items);

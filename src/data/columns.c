@@ -11,9 +11,10 @@ typedef struct {
     Arena *arena;
     Names header;
     const char *noun;
-    char **folded;      /* [header.count] */
-    Labels keys;        /* the distinct name_key of the header */
-    size_t *first;      /* [keys.count]: the first column with a key */
+    const bool *has_numbers, *categorical; /* [header.count]; or NULL */
+    char **folded;                         /* [header.count] */
+    Labels keys;                           /* the distinct name_key of the header */
+    size_t *first;                         /* [keys.count]: the first column with a key */
     size_t *next;       /* [header.count]: the next with the same key, or NO_COLUMN */
     size_t round, item; /* which globs pass over */
     size_t *matches;    /* [header.count]: what the latest pattern matched */
@@ -143,24 +144,40 @@ static Status match_clearly(Matcher *matcher, const char *key, const char *patte
     return STATUS_OK;
 }
 
-/* r* is meant for r1, r2 and so on. If it also catches `round`, that would pass for an item. */
-static Status check_no_stray(const Matcher *matcher, const char *key, Error *error) {
+/* Whether the glob's plain start is only part of a word in this name, as r is in `round`. */
+static bool is_word(const Matcher *matcher, size_t column) {
+    uint8_t next = (uint8_t)matcher->folded[column][plain_length(matcher->glob)];
+    return isalpha(next) || next >= 0x80 || next == '\0';
+}
+
+/* r* is meant for r1, r2 and so on, but also catches `remarks` and `round`. A stray column of text
+ * is dropped. One of numbers would pass for an item, so among outcomes it is refused. */
+static Status drop_strays(Matcher *matcher, const char *key, bool is_outcome, Error *error) {
     size_t plain = matcher->glob ? plain_length(matcher->glob) : 0;
     if (plain == 0 || !isalpha((uint8_t)matcher->glob[plain - 1]))
         return STATUS_OK;
-    const char *word = NULL;
     const char *numbered = NULL;
-    for (size_t at = matcher->match_count; at-- > 0;) {
-        uint8_t next = (uint8_t)matcher->folded[matcher->matches[at]][plain];
-        *(isalpha(next) || !next ? &word : &numbered) = matcher->header.names[matcher->matches[at]];
+    for (size_t at = 0; at < matcher->match_count && !numbered; at++)
+        if (!is_word(matcher, matcher->matches[at]))
+            numbered = matcher->header.names[matcher->matches[at]];
+    size_t kept = 0;
+    for (size_t at = 0; at < matcher->match_count; at++) {
+        size_t column = matcher->matches[at];
+        bool stray = numbered && is_word(matcher, column);
+        if (stray && matcher->has_numbers && !matcher->has_numbers[column] &&
+            !matcher->categorical[column])
+            continue;
+        if (stray && is_outcome)
+            return REFUSE(error, key,
+                          "%s: '%s' matches '%s' as well as '%s'; narrow it, as in "
+                          "\"%.*s[0-9_]*\", or list the %ss",
+                          key, excerpt(matcher->glob).text,
+                          excerpt(matcher->header.names[column]).text, excerpt(numbered).text,
+                          (int)plain, matcher->glob, matcher->noun);
+        matcher->matches[kept++] = column;
     }
-    if (!word || !numbered)
-        return STATUS_OK;
-    return REFUSE(error, key,
-                  "%s: '%s' matches '%s' as well as '%s'; narrow it, as in \"%.*s[0-9_]*\", or "
-                  "list the %ss",
-                  key, excerpt(matcher->glob).text, excerpt(word).text, excerpt(numbered).text,
-                  (int)plain, matcher->glob, matcher->noun);
+    matcher->match_count = kept;
+    return STATUS_OK;
 }
 
 static Status select_one(Matcher *matcher, const char *key, const char *name, size_t *column,
@@ -182,8 +199,7 @@ static Status select_many(Matcher *matcher, const char *key, Names patterns, boo
     size_t count = 0;
     for (size_t at = 0; at < patterns.count; at++) {
         TRY(match_clearly(matcher, key, patterns.names[at], error));
-        if (is_outcome)
-            TRY(check_no_stray(matcher, key, error));
+        TRY(drop_strays(matcher, key, is_outcome, error));
         for (size_t k = 0; k < matcher->match_count; k++) {
             size_t column = matcher->matches[k];
             if (!matcher->is_chosen[column])
@@ -203,7 +219,8 @@ static Status select_many(Matcher *matcher, const char *key, Names patterns, boo
     return STATUS_OK;
 }
 
-static Status check_roles(Columns *columns, Selection categorical, bool *is_feature, Error *error) {
+static Status check_roles(const Columns *columns, Selection categorical, bool *is_feature,
+                          Error *error) {
     const char *const *names = columns->header.names;
     for (size_t at = 0; at < columns->features.count; at++)
         is_feature[columns->features.at[at]] = true;
@@ -212,7 +229,6 @@ static Status check_roles(Columns *columns, Selection categorical, bool *is_feat
             return REFUSE(error, "data.categorical",
                           "data.categorical: '%s' is not a feature; add it to data.features",
                           excerpt(names[categorical.at[at]]).text);
-        columns->categorical[categorical.at[at]] = true;
     }
     for (size_t block = 0; block < columns->block_count; block++) {
         const Selection *outcome = &columns->blocks[block];
@@ -230,8 +246,9 @@ static Status check_roles(Columns *columns, Selection categorical, bool *is_feat
     return STATUS_OK;
 }
 
-Status columns_select(const DataSettings *data, const Names *features, Names header,
-                      const char *noun, Arena *arena, Columns *columns, Error *error) {
+Status columns_select(const DataSettings *data, const Names *features, const Table *table,
+                      Arena *arena, Columns *columns, Error *error) {
+    Names header = table->header;
     size_t blocks = 1 + data->consumption.count;
     bool *is_feature = NEW(arena, bool, header.count);
     *columns = (Columns){.header = header,
@@ -242,11 +259,15 @@ Status columns_select(const DataSettings *data, const Names *features, Names hea
                          .block_count = blocks};
     Matcher matcher;
     TRY(matcher_create(header, arena, &matcher, error));
-    matcher.noun = noun;
+    matcher.noun = table->noun;
     TRY(select_one(&matcher, "data.round", data->round, &columns->round, error));
     TRY(select_one(&matcher, "data.item", data->item, &columns->item, error));
     Selection categorical;
     TRY(select_many(&matcher, "data.categorical", data->categorical, false, &categorical, error));
+    for (size_t at = 0; at < categorical.count; at++)
+        columns->categorical[categorical.at[at]] = true;
+    matcher.categorical = columns->categorical;
+    matcher.has_numbers = table->has_numbers;
     matcher.round = columns->round;
     matcher.item = columns->item;
     TRY(select_many(&matcher, "data.features", *features, false, &columns->features, error));

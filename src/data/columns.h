@@ -11,6 +11,13 @@ typedef struct {
     size_t count;
 } Selection;
 
+/* What a file offers. */
+typedef struct {
+    Names header;
+    const char *noun;        /* what messages call a column */
+    const bool *has_numbers; /* [header.count]; or NULL where all may */
+} Table;
+
 typedef struct {
     Names header;
     size_t round, item; /* or NO_COLUMN */
@@ -30,8 +37,9 @@ Status columns_fit(const DataSettings *data, const Names *features, Names header
                    HeaderFit *fit, Error *error);
 
 /* A name selects one column, whatever its letter case and spaces. A glob selects columns in
- * natural order, but never data.round or data.item. Messages call a column a `noun`. */
-Status columns_select(const DataSettings *data, const Names *features, Names header,
-                      const char *noun, Arena *arena, Columns *columns, Error *error);
+ * natural order, but never data.round or data.item, nor the text column that x* catches beside x1
+ * and x2. */
+Status columns_select(const DataSettings *data, const Names *features, const Table *table,
+                      Arena *arena, Columns *columns, Error *error);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "data/columns.h"
+#include "data/csv_number.h"
 
 /* How far down the header may lie, and how much text it may span. */
 enum { MAX_LINES = 100, MAX_DEPTH = 1 << 20, MAX_SPAN = 64 << 20 };
@@ -74,4 +75,17 @@ Status csv_header_find(const DataSettings *data, const Names *features, TextCurs
     }
     *header = best.header;
     return STATUS_OK;
+}
+
+/* A malformed row ends the sample, and is reported when the rows are read in earnest. */
+Status csv_header_sample(TextCursor body, char delimiter, size_t columns, Arena *arena,
+                         const bool **has_numbers, Error *error) {
+    bool *found = NEW(arena, bool, columns);
+    CsvRows *rows = NULL;
+    TRY(csv_rows_open(body, delimiter, arena, &rows, error));
+    for (size_t row = 0; row < MAX_LINES && csv_rows_next(rows, error) == STATUS_OK; row++)
+        for (size_t at = 0; at < rows->cells.count && at < columns; at++)
+            found[at] = found[at] || csv_is_number(rows->cells.names[at]);
+    *has_numbers = found;
+    return ospo_arena_check(arena, error);
 }

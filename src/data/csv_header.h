@@ -14,4 +14,8 @@ typedef struct {
 Status csv_header_find(const DataSettings *data, const Names *features, TextCursor text,
                        CsvHeader *header, Error *error);
 
+/* has_numbers [columns]: whether each column has a number in the first rows below the header. */
+Status csv_header_sample(TextCursor body, char delimiter, size_t columns, Arena *arena,
+                         const bool **has_numbers, Error *error);
+
 #endif

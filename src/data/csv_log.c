@@ -133,8 +133,11 @@ static Status read_header(Reader *reader, const Names *features, Error *error) {
         reader->line = 0;
         return FAIL(error, STATUS_BAD_INPUT, "the file is empty");
     }
-    Status status = columns_select(reader->data, features, reader->rows->cells, "column",
-                                   reader->scratch, &reader->columns, error);
+    Table table = {.header = reader->rows->cells, .noun = "column"};
+    TRY(csv_header_sample(reader->rows->next, header.delimiter, table.header.count, reader->scratch,
+                          &table.has_numbers, error));
+    Status status =
+        columns_select(reader->data, features, &table, reader->scratch, &reader->columns, error);
     if (status == STATUS_BAD_INPUT && file->guessed && !name_is_ascii(error->message))
         ospo_error_prefix(error, "the file is not UTF-8 and may need data.encoding; read as "
                                  "windows-1252, ");
@@ -151,8 +154,7 @@ static Status check_width(Reader *reader, Error *error) {
     if (reader->builder.header.rows == 0) {
         reader->most_cells = count > named ? count : named;
         for (size_t at = 0; at < count; at++)
-            if (csv_number(cell_at(reader, at), '.', NULL) ||
-                csv_number(cell_at(reader, at), ',', NULL))
+            if (csv_is_number(cell_at(reader, at)))
                 reader->fewest_cells = at + 1;
     }
     bool overflows = count > reader->most_cells;
@@ -183,15 +185,12 @@ static bool is_truth_value(const char *cell) {
 }
 
 static Status not_a_number(const Reader *reader, size_t entry, const char *cell, Error *error) {
-    const char *advice = "";
-    if (csv_number(cell, '.', NULL) || csv_number(cell, ',', NULL))
-        advice = reader->mark == '.' ? " with data.decimal=point" : " with data.decimal=comma";
-    else if (strpbrk(cell, "%$") || strstr(cell, "\u20AC") || strstr(cell, "\u00A3"))
-        advice = "; save the column as plain numbers, without a unit";
-    else if (entry < reader->columns.features.count && reader->builder.header.rows == 0)
+    const char *advice = csv_number_advice(cell);
+    if (!advice && entry < reader->columns.features.count && reader->builder.header.rows == 0)
         advice = "; if the column holds labels, add it to data.categorical";
     return FAIL(error, STATUS_BAD_INPUT, "column '%s' has '%s', which is not a number%s",
-                column_name(reader, reader->column_of[entry]).text, excerpt(cell).text, advice);
+                column_name(reader, reader->column_of[entry]).text, excerpt(cell).text,
+                advice ? advice : "");
 }
 
 static Status survey_number(Reader *reader, size_t entry, const char *cell, Error *error) {

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum { LONGEST = 400 }; /* bytes: printf's %f of the largest double fits */
 
@@ -78,4 +79,23 @@ bool csv_number(const char *cell, char mark, double *value) {
     if (value)
         *value = strtod(plain, NULL);
     return true;
+}
+
+bool csv_is_number(const char *cell) {
+    return csv_number(cell, '.', NULL) || csv_number(cell, ',', NULL);
+}
+
+const char *csv_number_advice(const char *cell) {
+    static const char *const gaps[] = {"nan", "na", "n/a", "null", "none", "inf", "-inf", "-", "?"};
+    bool is_gap = cell[0] == '#';
+    for (size_t at = 0; at < sizeof gaps / sizeof *gaps; at++)
+        is_gap = is_gap || strcasecmp(cell, gaps[at]) == 0;
+    if (is_gap)
+        return "; fill the cell, or remove the row";
+    if (csv_is_number(cell))
+        return " with the decimal mark that data.decimal gives";
+    if (strpbrk(cell, "0123456789") &&
+        (strpbrk(cell, "%$(") || strstr(cell, "\u20AC") || strstr(cell, "\u00A3")))
+        return "; save the column as plain numbers, without a unit or brackets";
+    return NULL;
 }

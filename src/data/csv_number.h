@@ -9,4 +9,10 @@
  * which is quicker; it is infinite for a number that is too large. */
 bool csv_number(const char *cell, char mark, double *value);
 
+/* Under either mark. */
+bool csv_is_number(const char *cell);
+
+/* What to do about a cell that is not a number, as "; advice"; or NULL where it may be a label. */
+const char *csv_number_advice(const char *cell);
+
 #endif

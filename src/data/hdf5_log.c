@@ -204,10 +204,9 @@ static Status fill_records(const Reader *reader, const Part *part, Error *error)
 
 static Status read_log(Reader *reader, const DataSettings *data, const Names *features,
                        Arena *arena, Blob *log, Error *error) {
-    Names datasets;
-    TRY(hdf5_open(data->file, reader->scratch, &reader->file, &datasets, error));
-    TRY(columns_select(data, features, datasets, "dataset", reader->scratch, &reader->columns,
-                       error));
+    Table table = {.noun = "dataset"};
+    TRY(hdf5_open(data->file, reader->scratch, &reader->file, &table.header, error));
+    TRY(columns_select(data, features, &table, reader->scratch, &reader->columns, error));
     TRY(choose_form(reader, error));
     TRY(plan_records(reader, error));
     TRY(read_categories(reader, error));

@@ -116,6 +116,10 @@ static bool all_are_whole_numbers(const Matcher *matcher) {
 
 static Status check_one_to_one(const Matcher *matcher, const Region *region, const char *key,
                                const size_t *position, Arena *arena, Error *error) {
+    if (matcher->exact.count < matcher->items)
+        return REFUSE(error, key,
+                      "two of the region's items have one name, so the log must number its items "
+                      "in the region's order, and not name them");
     const char **taken_by = NEW(arena, const char *, matcher->items);
     TRY(ospo_arena_check(arena, error));
     for (size_t at = 0; at < matcher->items; at++) {
@@ -154,8 +158,7 @@ Status item_match(const Log *log, const Region *region, Arena *arena, ItemMatch 
         /* Columns have the order that the config gives them, and numbers their own. Other labels
          * have none that could stand in for their names. */
         bool has_order = !per_item || all_are_whole_numbers(&matcher);
-        if (matcher.exact.count == items &&
-            (look_up_best_cut(&matcher, front, back, match->position) > 0 || !has_order))
+        if (look_up_best_cut(&matcher, front, back, match->position) > 0 || !has_order)
             return check_one_to_one(&matcher, region, per_item ? "data.item" : "data.reward",
                                     match->position, arena, error);
     } else if (named) {
