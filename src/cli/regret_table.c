@@ -56,7 +56,7 @@ static Entry summarise(Table *table, const Record *records) {
         mean += step / (double)++count;
         squares += step * (regret - mean);
     }
-    Entry entry = {"-"};
+    Entry entry = {" none*"};
     const char *mark = count < seeds ? "*" : "";
     table->has_gaps |= count < seeds;
     if (count == 1)

@@ -140,8 +140,18 @@ def test_unconnected_copies_are_told_which_launcher_to_use(ospo, knapsack, env):
     assert not Path("a.h5").exists()
 
 
-def test_one_process_in_a_large_allocation_runs(ospo, knapsack):
-    env = {"SLURM_NTASKS": "4", "SLURM_PROCID": "0", "SLURM_JOB_ID": "77"}
+@pytest.mark.parametrize(
+    "step",
+    [
+        {},
+        {"SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": "1"},
+        {"SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": "4", "SLURM_PTY_PORT": "1"},
+    ],
+    ids=["batch script", "srun -n 1", "interactive shell"],
+)
+def test_one_process_in_a_large_allocation_runs(ospo, knapsack, step):
+    job = {"SLURM_JOB_ID": "77", "SLURM_JOBID": "77", "SLURM_NODELIST": "localhost"}
+    env = {"SLURM_NTASKS": "4", "SLURM_PROCID": "0", **job, **step}
     ospo("run", knapsack, "-o", "a.h5", env=env)
     assert rf.read("a.h5", "runs")["slurm_job"].tolist() == [b"77"]
 
