@@ -1,5 +1,6 @@
 /* The paths of a directed acyclic graph from an edge list. Item j is the file's edge j. */
 #include <string.h>
+#include <strings.h>
 
 #include "problem/edge_list.h"
 #include "problem/kinds.h"
@@ -99,6 +100,21 @@ static Status sort_nodes(Graph *graph, Error *error) {
     return sorted == list->nodes ? STATUS_OK : refuse_cycle(graph, error);
 }
 
+/* A header of unknown words would pass for an edge, and shift every item by one. */
+static Status check_first_edge(const Graph *graph, Error *error) {
+    const EdgeList *list = &graph->list;
+    const uint32_t *ends = list->edge[0].ends;
+    bool alone = list->edges > 1;
+    for (int side = TAIL; side <= HEAD; side++)
+        alone &= graph->next[side][0] == NONE && graph->first[!side][ends[side]] == NONE;
+    if (!alone)
+        return STATUS_OK;
+    return FAIL(error, STATUS_BAD_INPUT,
+                "%s:%u: the edge from '%s' to '%s' meets no other; if this is a header, name the "
+                "columns tail and head, or start the line with #",
+                list->path, list->edge[0].line, list->names[ends[TAIL]], list->names[ends[HEAD]]);
+}
+
 /* The source (TAIL) or the sink (HEAD): the named node, or the only one that could be. */
 static Status find_end(const Graph *graph, int side, const char *name, uint32_t *end,
                        Error *error) {
@@ -111,7 +127,7 @@ static Status find_end(const Graph *graph, int side, const char *name, uint32_t 
         if (*end != NONE)
             return FAIL(error, STATUS_BAD_INPUT,
                         "%s: paths could %s at '%s' (line %u) or at '%s' (line %u): set %s, or "
-                        "mend the line; a header must be 'tail,head' or start with #",
+                        "mend the line",
                         list->path, side == TAIL ? "start" : "end", list->names[*end],
                         list->edge[graph->first[side][*end]].line, list->names[node],
                         list->edge[graph->first[side][node]].line, key);
@@ -183,8 +199,10 @@ static Status read_graph(const ProblemSettings *settings, Arena *scratch, Arena 
     Graph graph;
     uint32_t source = 0;
     uint32_t sink = 0;
-    TRY(ospo_edge_list_read(settings->file, scratch, &graph.list, error));
+    const char *encoding = strcasecmp(settings->encoding, "auto") ? settings->encoding : NULL;
+    TRY(ospo_edge_list_read(settings->file, encoding, scratch, &graph.list, error));
     TRY(link_edges(&graph, scratch, error));
+    TRY(check_first_edge(&graph, error));
     TRY(sort_nodes(&graph, error));
     TRY(find_end(&graph, TAIL, settings->source, &source, error));
     TRY(find_end(&graph, HEAD, settings->sink, &sink, error));

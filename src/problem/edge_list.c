@@ -23,6 +23,7 @@ typedef struct {
     char separator; /* a space stands for any run of blanks */
     size_t column[2];
     uint32_t header_line; /* 0 for none */
+    bool guessed;         /* the code page */
 } Parser;
 
 enum { FIELDS_MOST = 64, HEADER_WITHIN = 10 };
@@ -124,6 +125,12 @@ static void find_header(Parser *parser, const char *text) {
     }
 }
 
+static bool is_ascii(const char *text) {
+    while (*text && (unsigned char)*text < 0x80)
+        text++;
+    return !*text;
+}
+
 static Status add_edge(Parser *parser, char *const *fields, size_t count, Error *error) {
     EdgeList *list = parser->list;
     /* "New York Boston" must not pass for an edge from New to York. */
@@ -143,6 +150,12 @@ static Status add_edge(Parser *parser, char *const *fields, size_t count, Error 
             return FAIL(error, STATUS_BAD_INPUT,
                         "an edge needs a tail and a head, and this line has no %s",
                         side ? "head" : "tail");
+        if (parser->guessed && !is_ascii(fields[column]))
+            return FAIL(error, STATUS_BAD_INPUT,
+                        "the file is not UTF-8, so the node '%s' depends on its code page; if that "
+                        "reads right set problem.encoding=windows-1252, else the code page that it "
+                        "was saved in",
+                        fields[column]);
         parser->mentions[2 * list->edges + side] = (Mention){fields[column], &edge->ends[side]};
     }
     edge->line = parser->line;
@@ -176,15 +189,19 @@ static void number_nodes(EdgeList *list, Mention *mentions) {
     }
 }
 
-Status ospo_edge_list_read(const char *path, Arena *arena, EdgeList *list, Error *error) {
+Status ospo_edge_list_read(const char *path, const char *encoding, Arena *arena, EdgeList *list,
+                           Error *error) {
     TextFile file;
-    TRY(ospo_region_text(path, arena, &file, error));
+    TRY(ospo_region_text(path, encoding, arena, &file, error));
     size_t room = 1;
     for (size_t at = 0; at < file.size && room < MOST_ITEMS; at++)
         room += file.text[at] == '\n';
     *list = (EdgeList){
         .path = path, .names = NEW(arena, const char *, 2 * room), .edge = NEW(arena, Edge, room)};
-    Parser parser = {.list = list, .mentions = NEW(arena, Mention, 2 * room), .column = {0, 1}};
+    Parser parser = {.list = list,
+                     .mentions = NEW(arena, Mention, 2 * room),
+                     .column = {0, 1},
+                     .guessed = file.guessed};
     TRY(ospo_arena_check(arena, error));
     find_header(&parser, file.text);
     for (char *rest = file.text; rest;) {

@@ -19,7 +19,8 @@ typedef struct {
     Edge *edge;         /* [edges] */
 } EdgeList;
 
-/* Refuses a list with no edge. */
-Status ospo_edge_list_read(const char *path, Arena *arena, EdgeList *list, Error *error);
+/* Refuses a list with no edge. encoding: as for ospo_text_file_read. */
+Status ospo_edge_list_read(const char *path, const char *encoding, Arena *arena, EdgeList *list,
+                           Error *error);
 
 #endif

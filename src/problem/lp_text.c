@@ -4,77 +4,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 #include "base/text.h"
+#include "problem/lp_dialect.h"
 #include "problem/region_file.h"
-
-#define BLANKS " \t"
-
-static bool starts_with(const char *text, const char *word) {
-    return strncasecmp(text, word, strlen(word)) == 0;
-}
-
-static bool starts_with_word(const char *text, const char *word) {
-    return starts_with(text, word) && strchr(BLANKS "\n", text[strlen(word)]);
-}
-
-static const char *format_by_name(const char *path) {
-    static const char *const formats[][2] = {
-        {".lp", "cplex"}, {".mps", "mps"}, {".mod", "mathprog"}, {".gmpl", "mathprog"}};
-    size_t size = strlen(path);
-    if (size > 3 && strcasecmp(path + size - 3, ".gz") == 0)
-        size -= 3;
-    for (size_t at = 0; at < sizeof formats / sizeof *formats; at++) {
-        size_t ending = strlen(formats[at][0]);
-        if (size >= ending && starts_with(path + size - ending, formats[at][0]))
-            return formats[at][1];
-    }
-    return NULL;
-}
-
-static const char *format_by_text(const char *text) {
-    text += strspn(text, BLANKS "\n");
-    if (*text == '*' || starts_with_word(text, "NAME") || starts_with_word(text, "OBJSENSE") ||
-        starts_with_word(text, "ROWS"))
-        return "mps";
-    if (*text == '\\' || starts_with(text, "max") || starts_with(text, "min"))
-        return "cplex";
-    return "mathprog";
-}
-
-static int direction_of(const char *text) {
-    text += strspn(text, BLANKS);
-    return starts_with(text, "MAX") - starts_with(text, "MIN");
-}
-
-/* GLPK knows neither blank lines nor the OBJSENSE section of other solvers, so both become
- * comments; line numbers stay. PuLP states the direction in a comment. */
-static void tidy_mps(const char *line, Text *out, int *direction) {
-    for (bool in_sense = false; *line;) {
-        size_t size = strcspn(line, "\n");
-        size_t indent = strspn(line, BLANKS);
-        bool hide = indent == size;
-        if (starts_with(line, "*SENSE:")) {
-            *direction = direction_of(line + strlen("*SENSE:"));
-        } else if (starts_with_word(line, "OBJSENSE")) {
-            *direction = direction_of(line + strlen("OBJSENSE"));
-            in_sense = *direction == 0;
-            hide = true;
-        } else if (in_sense && !hide && *line != '*') {
-            *direction = direction_of(line);
-            in_sense = false;
-            hide = *direction != 0;
-        }
-        while (size > 0 && strchr(BLANKS, line[size - 1]))
-            size--;
-        ospo_text_add_bytes(out, hide ? "*" : line, hide ? 1 : size);
-        ospo_text_add(out, "\n");
-        line += strcspn(line, "\n");
-        line += *line == '\n';
-    }
-}
 
 static void remove_copy(void *path) {
     unlink(path);
@@ -102,27 +36,27 @@ static Status write_copy(const char *text, Arena *arena, LpCopy *file, Error *er
 
 Status ospo_lp_text_prepare(const ProblemSettings *settings, Arena *arena, LpText *text,
                             Error *error) {
-    *text = (LpText){settings->format, {settings->file, NULL}, {settings->data_file, NULL}, 0};
+    *text =
+        (LpText){settings->format, {settings->file, NULL}, {settings->data_file, NULL}, 0, false};
     TextFile file;
-    TRY(ospo_region_text(settings->file, arena, &file, error));
-    if (strcmp(text->format, "auto") == 0) {
-        const char *named = format_by_name(settings->file);
-        text->format = named ? named : format_by_text(file.text);
-    }
-    const char *clean = file.text;
-    if (strstr(text->format, "mps")) {
-        Text tidy = {.arena = arena};
-        tidy_mps(file.text, &tidy, &text->direction);
-        clean = ospo_text_string(&tidy);
-    }
-    TRY(write_copy(clean, arena, &text->model, error));
+    TRY(ospo_region_text(settings->file, NULL, arena, &file, error));
+    if (strcmp(text->format, "auto") == 0)
+        text->format = ospo_lp_format(settings->file, file.text);
+    Text clean = {.arena = arena};
+    if (strstr(text->format, "mps"))
+        ospo_tidy_mps(file.text, &clean, &text->direction);
+    else if (strcmp(text->format, "cplex") == 0)
+        ospo_tidy_cplex(file.text, &clean, &text->braced);
+    else
+        ospo_text_add(&clean, file.text);
+    TRY(write_copy(ospo_text_string(&clean), arena, &text->model, error));
     if (!settings->data_file)
         return STATUS_OK;
     if (strcmp(text->format, "mathprog") != 0)
         return REFUSE(error, "problem.data_file",
                       "problem.data_file is for MathProg models, and %s is not one",
                       settings->file);
-    TRY(ospo_region_text(settings->data_file, arena, &file, error));
+    TRY(ospo_region_text(settings->data_file, NULL, arena, &file, error));
     return write_copy(file.text, arena, &text->data, error);
 }
 
@@ -138,7 +72,7 @@ static void find_complaint(const LpCopy *file, const char *printed, Complaint *f
         const char *number = at + strlen(file->copy);
         char *end = NULL;
         long line = *number == ':' ? strtol(number + 1, &end, 10) : 0;
-        if (end && starts_with(end, ": ") && !starts_with(end, ": warning") &&
+        if (end && strncmp(end, ": ", 2) == 0 && strncmp(end, ": warning", 9) != 0 &&
             (!found->cause || end > found->cause))
             *found = (Complaint){file->path, line, end + 2};
     }
@@ -198,6 +132,8 @@ Status ospo_lp_text_parse(LpText *text, const char *printed, glp_prob *lp, Error
         complain(text, printed, cplex ? "CPLEX LP" : "MathProg", error);
         return STATUS_BAD_INPUT;
     }
+    if (cplex)
+        ospo_untidy_cplex(lp, text->braced);
     text->direction = glp_get_obj_dir(lp) == GLP_MAX ? 1 : -1;
     return STATUS_OK;
 }

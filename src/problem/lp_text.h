@@ -15,6 +15,7 @@ typedef struct {
     const char *format; /* a choice of problem.format but auto, or "mps" for either kind */
     LpCopy model, data; /* data.path may be NULL */
     int direction; /* of the objective: 1 to maximise, -1 to minimise, 0 where none is stated */
+    bool braced;   /* see ospo_tidy_cplex */
 } LpText;
 
 /* The copies are removed when the arena is freed. */

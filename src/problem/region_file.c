@@ -26,7 +26,8 @@ static Status inflate_all(const char *path, gzFile stream, Text *bytes, Error *e
     return STATUS_OK;
 }
 
-Status ospo_region_text(const char *path, Arena *arena, TextFile *file, Error *error) {
+Status ospo_region_text(const char *path, const char *encoding, Arena *arena, TextFile *file,
+                        Error *error) {
     gzFile stream = gzopen(path, "rbe");
     if (!stream)
         return FAIL(error, STATUS_BAD_INPUT, "%s: %s", path, strerror(errno));
@@ -35,7 +36,7 @@ Status ospo_region_text(const char *path, Arena *arena, TextFile *file, Error *e
     Status status = inflate_all(path, stream, &bytes, error);
     gzclose(stream);
     if (status == STATUS_OK)
-        status = ospo_text_file_decode(path, (Blob){ospo_text_string(&bytes), bytes.size}, NULL,
+        status = ospo_text_file_decode(path, (Blob){ospo_text_string(&bytes), bytes.size}, encoding,
                                        arena, file, error);
     ospo_arena_free(&scratch);
     if (status == STATUS_OK && file->text[strspn(file->text, " \t\n")] == '\0')

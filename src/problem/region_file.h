@@ -4,8 +4,10 @@
 
 #include "base/text_file.h"
 
-/* Reads a text file that may be gzipped. Messages begin with the path. */
-Status ospo_region_text(const char *path, Arena *arena, TextFile *file, Error *error);
+/* Reads a text file that may be gzipped, as ospo_text_file_read does. Messages begin with the path.
+ */
+Status ospo_region_text(const char *path, const char *encoding, Arena *arena, TextFile *file,
+                        Error *error);
 
 /* Cuts arrays from a block of bytes, one after another. With no bytes it only measures. */
 typedef struct {

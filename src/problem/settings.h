@@ -29,7 +29,7 @@ typedef struct {
     const char *file;
     const char *format, *data_file;
     Names decisions;
-    const char *source, *sink;
+    const char *source, *sink, *encoding;
     ResourceSettings resources;
     UtilitySettings utility;
 } ProblemSettings;

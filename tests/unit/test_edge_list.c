@@ -28,6 +28,15 @@ static void each_way_of_saving_reads_alike(void **state) {
     }
 }
 
+static void a_code_page_can_be_named(void **state) {
+    (void)state;
+    write_file("edges", "s \xdf\n");
+    Built built = {0};
+    assert_string_equal(build(&built, DAG " problem.encoding=cp1251")->region->names[0],
+                        "s->\xd0\xaf");
+    ospo_arena_free(&built.arena);
+}
+
 static void faults_are_refused_with_file_and_line(void **state) {
     (void)state;
     static const char *const cases[][3] = {
@@ -39,7 +48,10 @@ static void faults_are_refused_with_file_and_line(void **state) {
         {"a b\nb New York\n", "", "edges:2: 'York' follows the edge from 'b' to 'New'"},
         {"a b\nb b\n", "", "edges:2: the edge from 'b' to 'b' closes a cycle"},
         {"s b\nb c\nc d\nd b\nd a\n", "", "edges:4: the edge from 'd' to 'b' closes a cycle"},
-        {"u v\na b\n", "", "edges: paths could start at 'a' (line 2) or at 'u' (line 1)"},
+        {"u b\na b\n", "", "edges: paths could start at 'a' (line 2) or at 'u' (line 1)"},
+        {"u v\na b\n", "problem.source=a problem.sink=b",
+         "edges:1: the edge from 'u' to 'v' meets"},
+        {"s K\xf6ln\n", "", "edges:1: the file is not UTF-8"},
         {"a b\na c\n", "", "set problem.sink"},
         {"a b\n", "problem.source=z", "problem.source is 'z', which is no node of edges"},
         {"a b\nb c\n", "problem.source=c problem.sink=a", "no path from 'c' to 'a'"},
@@ -56,6 +68,7 @@ static void faults_are_refused_with_file_and_line(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_way_of_saving_reads_alike),
+        cmocka_unit_test(a_code_page_can_be_named),
         cmocka_unit_test(faults_are_refused_with_file_and_line),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, remove_scratch_folder);

@@ -94,15 +94,25 @@ static void kept_costs_go_the_way_that_the_file_states(void **state) {
     check_small("free.mps problem.sense=maximize", 5);
 }
 
-static void brackets_in_a_pattern_are_literal(void **state) {
+static void names_may_have_brackets_and_the_objective_may_be_empty(void **state) {
     (void)state;
-    write_file("indexed.mod", "var x{1..3} binary;\nvar y binary;\n"
-                              "s.t. c: sum{i in 1..3} x[i] + y <= 2;\nend;\n");
-    Built built = {0};
-    Region *region = build(&built, LP "indexed.mod problem.decisions=\"x[*]\"")->region;
-    assert_int_equal(region->items, 3);
-    assert_string_equal(region->names[2], "x[3]");
-    ospo_arena_free(&built.arena);
+#define INDEXED "Subject To\n c[1]: y + x[1] + x[2] + x[3] <= 2\nEnd\n"
+    static const char *const texts[] = {
+        "var x{1..3} binary;\nvar y binary;\ns.t. c: sum{i in 1..3} x[i] + y <= 2;\nend;\n",
+        "\\ model\nMinimize\n \n" INDEXED,
+        "Maximize\n obj: \\ none\n" INDEXED,
+        "Maximize\n obj: x[1]\n" INDEXED,
+    };
+    for (size_t at = 0; at < sizeof texts / sizeof *texts; at++) {
+        write_file("indexed", texts[at]);
+        Built some = {0}, all = {0};
+        Region *region = build(&some, LP "indexed problem.decisions=\"x[*]\"")->region;
+        assert_int_equal(region->items, 3);
+        assert_string_equal(region->names[2], "x[3]");
+        assert_int_equal(build(&all, LP "indexed")->items, 4);
+        ospo_arena_free(&some.arena);
+        ospo_arena_free(&all.arena);
+    }
 }
 
 static void faults_are_refused_with_file_and_line(void **state) {
@@ -308,7 +318,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_format_and_encoding_reads_alike),
         cmocka_unit_test(kept_costs_go_the_way_that_the_file_states),
-        cmocka_unit_test(brackets_in_a_pattern_are_literal),
+        cmocka_unit_test(names_may_have_brackets_and_the_objective_may_be_empty),
         cmocka_unit_test(faults_are_refused_with_file_and_line),
         cmocka_unit_test(netlib_files_give_their_published_optima),
         cmocka_unit_test(the_state_blocks_hold_the_warm_start),

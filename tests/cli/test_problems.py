@@ -1,0 +1,98 @@
+"""The example configs, the offline bound as users see it, and the two studies."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+CONFIGS = Path(__file__).resolve().parents[2] / "configs"
+EXAMPLES = sorted((CONFIGS / "examples").glob("*.yaml"))
+MEASURES = ["horizon", "objective", "infeasibility", "offline_bound", "offline_gap", "holdout_loss"]
+
+
+def run(ospo, config, *overrides, output="results.h5", ranks=None):
+    ospo("run", config, "-o", output, *overrides, ranks=ranks)
+    table = pd.DataFrame(ospo.results(output))
+    return table.astype({name: float for name in MEASURES if name in table})
+
+
+@pytest.mark.parametrize("config", EXAMPLES, ids=lambda path: path.stem)
+def test_example_runs_and_no_feasible_policy_beats_the_bound(ospo, config):
+    table = run(ospo, config, "seed=1..2", "horizon=100", "report.offline_bound=true")
+    assert len(table) >= 6
+    assert np.isfinite(table[["objective", "offline_bound"]]).all(axis=None)
+    assert (table.offline_gap[table.infeasibility == 0] >= 0).all()
+    if "mode: hard" in config.read_text():
+        assert (table.infeasibility == 0).all()
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "{kind: knapsack}\nresources: {count: 3, upper: 5}",
+        "{kind: knapsack}\nresources: {upper: 20}\nutility: {kind: leftover, prices: [1, 0.1]}",
+        "{kind: grid_path}\nresources: {consumption: identity, upper: 0.3}",
+        "{kind: grid_path, sense: minimize}\nresources: {count: 2, upper: 60}",
+    ],
+)
+def test_no_policy_exceeds_the_bound_in_hard_mode(ospo, problem):
+    Path("hard.yaml").write_text(f"problem: {problem}\nreport: {{offline_bound: true}}\n")
+    axes = ["horizon=1,7,200", "degree=3,6", "loss=spo_plus,true_model,hindsight", "seed=1..10"]
+    table = run(ospo, "hard.yaml", *axes)
+    sign = -1 if "minimize" in problem else 1
+    assert len(table) == 180
+    assert (sign * table.objective <= sign * table.offline_bound).all()
+
+
+def test_hindsight_meets_the_bound_where_there_are_no_resources(ospo):
+    config = CONFIGS / "examples" / "shortest_path.yaml"
+    table = run(ospo, config, "loss=hindsight", "report.offline_bound=true")
+    assert table.offline_gap.between(0, 1e-11).all()
+
+
+def test_no_basis_carries_from_one_trial_to_the_next(ospo):
+    config = CONFIGS / "examples" / "lp.yaml"
+    together = run(ospo, config, "horizon=40", "seed=1..3", ranks=2)
+    alone = run(ospo, config, "horizon=40", "seed=3", "loss=ls_pred", output="alone.h5")
+    same = together[(together.seed == "3") & (together.loss == "ls_pred")]
+    assert list(same.objective) == list(alone.objective)
+
+
+def test_glpk_never_prints_and_leaves_no_file(ospo, tmp_path):
+    Path("scratch").mkdir()
+    Path("loud.mod").write_text('var x binary;\ns.t. c: x <= 1;\nprintf "LOUD";\ndisplay 7;\n')
+    Path("loud.yaml").write_text("problem: {kind: lp, file: loud.mod}\nhorizon: 2\n")
+    result = ospo("trial", "loud.yaml", env={"TMPDIR": str(tmp_path / "scratch")})
+    assert result.stdout.startswith("round,")
+    assert len(result.stdout.splitlines()) == 3
+    assert "LOUD" not in result.stdout + result.stderr
+    assert not list(Path("scratch").iterdir())
+
+
+def test_a_bad_region_is_refused_before_the_sweep_starts(ospo):
+    Path("open.lp").write_text("max\n x + y\nst\n x <= 1\nend\n")
+    Path("open.yaml").write_text("problem: {kind: lp, file: open.lp}\n")
+    message = ospo.refuses("run", "open.yaml", "-o", "open.h5", ranks=2)
+    assert "open.lp: the region is unbounded" in message
+    assert not Path("open.h5").exists()
+
+
+def test_elmachtoub_and_grigas_is_met_within_one_point(ospo):
+    published = {
+        ("2", "spo_plus"): 10.68,
+        ("2", "ls_pred"): 10.65,
+        ("6", "spo_plus"): 8.33,
+        ("6", "ls_pred"): 12.93,
+    }
+    table = run(ospo, CONFIGS / "elmachtoub_grigas.yaml")
+    measured = 100 * table.groupby(["degree", "loss"]).holdout_loss.mean()
+    assert measured.to_dict() == pytest.approx(published, abs=1)
+
+
+def test_gap_and_infeasibility_fall_at_the_rate_of_the_theorems(ospo):
+    table = run(ospo, CONFIGS / "convergence.yaml", "horizon=250,4000", "noise=0")
+    for mode, measure in (("hard", "offline_gap"), ("soft", "infeasibility")):
+        short, long = table[table["resources.mode"] == mode].groupby("horizon")[measure].mean()
+        assert math.log(long / short) / math.log(16) < -0.5
