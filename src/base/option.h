@@ -57,6 +57,7 @@ enum {
     OPTION_INPUT = 4,      /* changes what is read from an input file */
 };
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order in which rows read best
 typedef struct {
     const char *key; /* dotted; NULL ends a table */
     OptionType type;

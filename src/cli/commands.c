@@ -136,6 +136,7 @@ Status cli_report(Status status, Error *error) {
 
 int cli_main(int argc, char **argv) {
     process_use_one_blas_thread();
+    process_keep_freed_memory();
     Arena arena = {0};
     Error error = {0};
     Status status = cli_report(dispatch(argc, argv, &arena, &error), &error);

@@ -2,6 +2,7 @@
 
 #include <cblas.h>
 #include <dlfcn.h>
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/time.h>
@@ -19,6 +20,13 @@ void process_use_one_blas_thread(void) {
         memcpy((void *)&end_pool, (const void *)&symbol, sizeof end_pool);
         end_pool();
     }
+}
+
+void process_keep_freed_memory(void) {
+#ifdef __GLIBC__
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
 }
 
 void process_stop(int cause) {

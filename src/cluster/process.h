@@ -9,6 +9,9 @@
  * OpenBLAS starts before main, which would spin for a tenth of a second on each core. */
 void process_use_one_blas_thread(void);
 
+/* Each trial frees all that it built. Faulting those pages in again costs more than building it. */
+void process_keep_freed_memory(void);
+
 /* From now on USR1, TERM, INT and HUP raise the stop flag. A second INT kills. */
 void process_catch_signals(void);
 

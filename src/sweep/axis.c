@@ -52,9 +52,9 @@ Status axis_begin(Axis *axis, const Option *option, size_t room, Arena *arena, E
 }
 
 void axis_add(Axis *axis, const OptionValue *first, size_t count) {
-    Span *last = axis->span_count ? &axis->spans[axis->span_count - 1] : NULL;
-    if (last && steps_to(axis->option, last, first) == last->count)
-        last->count += count;
+    Span *end = axis->spans + axis->span_count;
+    if (axis->span_count && steps_to(axis->option, end - 1, first) == end[-1].count)
+        end[-1].count += count;
     else
         axis->spans[axis->span_count++] = (Span){*first, axis->count, count};
     if (__builtin_add_overflow(axis->count, count, &axis->count))
