@@ -27,17 +27,17 @@ static inline Vec over_root(Vec top, Vec square, Vec epsilon) {
 
 INLINE void transpose(Vec *v) {
     Vec t[WIDTH], u[WIDTH];
-    UNROLL for (int i = 0; i < WIDTH; i += 2) {
+    UNROLLED (int i = 0; i < WIDTH; i += 2) {
         t[i] = _mm256_unpacklo_ps(v[i], v[i + 1]);
         t[i + 1] = _mm256_unpackhi_ps(v[i], v[i + 1]);
     }
-    UNROLL for (int i = 0; i < WIDTH; i += 4) {
+    UNROLLED (int i = 0; i < WIDTH; i += 4) {
         u[i] = _mm256_shuffle_ps(t[i], t[i + 2], 0x44);
         u[i + 1] = _mm256_shuffle_ps(t[i], t[i + 2], 0xee);
         u[i + 2] = _mm256_shuffle_ps(t[i + 1], t[i + 3], 0x44);
         u[i + 3] = _mm256_shuffle_ps(t[i + 1], t[i + 3], 0xee);
     }
-    UNROLL for (int i = 0; i < 4; i++) {
+    UNROLLED (int i = 0; i < 4; i++) {
         v[i] = _mm256_permute2f128_ps(u[i], u[i + 4], 0x20);
         v[i + 4] = _mm256_permute2f128_ps(u[i], u[i + 4], 0x31);
     }

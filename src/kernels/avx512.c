@@ -27,22 +27,22 @@ static inline Vec over_root(Vec top, Vec square, Vec epsilon) {
 
 INLINE void transpose(Vec *v) {
     Vec t[WIDTH];
-    UNROLL for (int i = 0; i < WIDTH; i += 2) {
+    UNROLLED (int i = 0; i < WIDTH; i += 2) {
         t[i] = _mm512_unpacklo_ps(v[i], v[i + 1]);
         t[i + 1] = _mm512_unpackhi_ps(v[i], v[i + 1]);
     }
-    UNROLL for (int i = 0; i < WIDTH; i += 4) {
+    UNROLLED (int i = 0; i < WIDTH; i += 4) {
         v[i] = _mm512_shuffle_ps(t[i], t[i + 2], 0x44);
         v[i + 1] = _mm512_shuffle_ps(t[i], t[i + 2], 0xee);
         v[i + 2] = _mm512_shuffle_ps(t[i + 1], t[i + 3], 0x44);
         v[i + 3] = _mm512_shuffle_ps(t[i + 1], t[i + 3], 0xee);
     }
-    UNROLL for (int i = 0; i < 8; i++) {
+    UNROLLED (int i = 0; i < 8; i++) {
         int at = i / 4 * 8 + i % 4;
         t[at] = _mm512_shuffle_f32x4(v[at], v[at + 4], 0x88);
         t[at + 4] = _mm512_shuffle_f32x4(v[at], v[at + 4], 0xdd);
     }
-    UNROLL for (int i = 0; i < 8; i++) {
+    UNROLLED (int i = 0; i < 8; i++) {
         v[i] = _mm512_shuffle_f32x4(t[i], t[i + 8], 0x88);
         v[i + 8] = _mm512_shuffle_f32x4(t[i], t[i + 8], 0xdd);
     }
@@ -50,13 +50,15 @@ INLINE void transpose(Vec *v) {
 
 /* A transposition that adds its halves at every stage. */
 INLINE Vec sum_each(Vec *v) {
-    UNROLL for (size_t i = 0; i < 8; i++) v[i] =
-        _mm512_unpacklo_ps(v[2 * i], v[2 * i + 1]) + _mm512_unpackhi_ps(v[2 * i], v[2 * i + 1]);
-    UNROLL for (size_t i = 0; i < 4; i++) v[i] = _mm512_shuffle_ps(v[2 * i], v[2 * i + 1], 0x44) +
-                                                 _mm512_shuffle_ps(v[2 * i], v[2 * i + 1], 0xee);
-    UNROLL for (size_t i = 0; i < 2; i++) v[i] =
-        _mm512_shuffle_f32x4(v[2 * i], v[2 * i + 1], 0x88) +
-        _mm512_shuffle_f32x4(v[2 * i], v[2 * i + 1], 0xdd);
+    UNROLLED (size_t i = 0; i < 8; i++)
+        v[i] =
+            _mm512_unpacklo_ps(v[2 * i], v[2 * i + 1]) + _mm512_unpackhi_ps(v[2 * i], v[2 * i + 1]);
+    UNROLLED (size_t i = 0; i < 4; i++)
+        v[i] = _mm512_shuffle_ps(v[2 * i], v[2 * i + 1], 0x44) +
+               _mm512_shuffle_ps(v[2 * i], v[2 * i + 1], 0xee);
+    UNROLLED (size_t i = 0; i < 2; i++)
+        v[i] = _mm512_shuffle_f32x4(v[2 * i], v[2 * i + 1], 0x88) +
+               _mm512_shuffle_f32x4(v[2 * i], v[2 * i + 1], 0xdd);
     return _mm512_shuffle_f32x4(v[0], v[1], 0x88) + _mm512_shuffle_f32x4(v[0], v[1], 0xdd);
 }
 

@@ -8,31 +8,38 @@ INLINE void multiply_tile(const Product *p, size_t row, size_t column, size_t ro
     const float *a = p->a + row * a_row, *b = p->b + column;
     float *c = p->c + row * columns + column;
     Vec sum[TILE_ROWS][TILE_VECTORS];
-    UNROLL for (size_t j = 0; j < vectors; j++) {
+    UNROLLED (size_t j = 0; j < vectors; j++) {
         Vec bias = p->bias ? load(p->bias + column + j * WIDTH) : splat(0);
-        UNROLL for (size_t i = 0; i < rows; i++) sum[i][j] = bias;
+        UNROLLED (size_t i = 0; i < rows; i++)
+            sum[i][j] = bias;
     }
     for (size_t k = p->depth; k > 0; k--, a += a_depth, b += columns) {
-        UNROLL for (size_t i = 0; i < rows; i++) {
+        UNROLLED (size_t i = 0; i < rows; i++) {
             Vec factor = splat(a[i * a_row]);
-            UNROLL for (size_t j = 0; j < vectors; j++) sum[i][j] =
-                multiply_add(factor, load(b + j * WIDTH), sum[i][j]);
+            UNROLLED (size_t j = 0; j < vectors; j++)
+                sum[i][j] = multiply_add(factor, load(b + j * WIDTH), sum[i][j]);
         }
     }
-#define EACH UNROLL for (size_t i = 0; i < rows; i++) UNROLL for (size_t j = 0; j < vectors; j++)
+#define EACH_ENTRY(i, j)                   \
+    UNROLLED (size_t i = 0; i < rows; i++) \
+        UNROLLED (size_t j = 0; j < vectors; j++)
     if (p->accumulate) {
-        EACH sum[i][j] += load(c + i * columns + j * WIDTH);
+        EACH_ENTRY (i, j)
+            sum[i][j] += load(c + i * columns + j * WIDTH);
     }
     if (p->relu) {
-        EACH sum[i][j] = larger(splat(0), sum[i][j]);
+        EACH_ENTRY (i, j)
+            sum[i][j] = larger(splat(0), sum[i][j]);
     }
     if (p->gate) {
         const float *gate = p->gate + row * columns + column;
-        EACH sum[i][j] =
-            choose(greater(load(gate + i * columns + j * WIDTH), splat(0)), sum[i][j], splat(0));
+        EACH_ENTRY (i, j)
+            sum[i][j] = choose(greater(load(gate + i * columns + j * WIDTH), splat(0)), sum[i][j],
+                               splat(0));
     }
-    EACH store(c + i * columns + j * WIDTH, sum[i][j]);
-#undef EACH
+    EACH_ENTRY (i, j)
+        store(c + i * columns + j * WIDTH, sum[i][j]);
+#undef EACH_ENTRY
 }
 
 /* Ten rows go as two fives, since a tile of few rows leaves the multipliers waiting. */
@@ -69,13 +76,15 @@ INLINE void dots_tile(const Dots *d, size_t row, size_t column, size_t rows, siz
     const size_t real_columns = least(columns, d->columns - column);
     const float *a[WIDTH], *b[WIDTH];
     Vec sum[WIDTH];
-    UNROLL for (size_t i = 0; i < rows; i++) a[i] = d->a + (row + least(i, real_rows - 1)) * depth;
-    UNROLL for (size_t j = 0; j < columns; j++) b[j] =
-        d->b + (column + least(j, real_columns - 1)) * depth;
-    UNROLL for (size_t i = 0; i < WIDTH; i++) sum[i] = splat(0);
+    UNROLLED (size_t i = 0; i < rows; i++)
+        a[i] = d->a + (row + least(i, real_rows - 1)) * depth;
+    UNROLLED (size_t j = 0; j < columns; j++)
+        b[j] = d->b + (column + least(j, real_columns - 1)) * depth;
+    UNROLLED (size_t i = 0; i < WIDTH; i++)
+        sum[i] = splat(0);
     for (size_t k = 0; k < depth; k += WIDTH) {
-        UNROLL for (size_t i = 0; i < WIDTH; i++) sum[i] =
-            multiply_add(load(a[i / columns] + k), load(b[i % columns] + k), sum[i]);
+        UNROLLED (size_t i = 0; i < WIDTH; i++)
+            sum[i] = multiply_add(load(a[i / columns] + k), load(b[i % columns] + k), sum[i]);
     }
     float sums[WIDTH];
     store(sums, sum_each(sum));
@@ -86,8 +95,9 @@ INLINE void dots_tile(const Dots *d, size_t row, size_t column, size_t rows, siz
             for (size_t j = 0; j < columns; j++)
                 c[j] = sums[i * columns + j] + bias;
         } else {
-            UNROLL for (size_t j = 0; j < columns; j++) if (j < real_columns) c[j] =
-                sums[i * columns + j] + bias;
+            UNROLLED (size_t j = 0; j < columns; j++)
+                if (j < real_columns)
+                    c[j] = sums[i * columns + j] + bias;
         }
     }
 }
@@ -118,8 +128,9 @@ static float dot(const float *x, const float *y, size_t size) {
         even = multiply_add(load(x + i), load(y + i), even);
     float sums[WIDTH];
     store(sums, even + odd);
-    UNROLL for (size_t half = WIDTH / 2; half > 0; half /= 2) for (size_t j = 0; j < half; j++)
-        sums[j] += sums[j + half];
+    UNROLLED (size_t half = WIDTH / 2; half > 0; half /= 2)
+        for (size_t j = 0; j < half; j++)
+            sums[j] += sums[j + half];
     return sums[0];
 }
 
@@ -128,7 +139,7 @@ static void gather(const Gather *g) {
     for (size_t lane = 0; lane < g->lanes; lane += WIDTH) {
         for (size_t start = 0; start < width; start += WIDTH) {
             Vec tile[WIDTH];
-            UNROLL for (size_t i = 0; i < WIDTH; i++) {
+            UNROLLED (size_t i = 0; i < WIDTH; i++) {
                 const float *row = g->table + g->picks[lane + i] * g->stride + start;
                 tile[i] = splat(g->mix[0]) * load(row);
                 for (size_t k = 1; k < g->blocks; k++)
@@ -136,8 +147,9 @@ static void gather(const Gather *g) {
             }
             transpose(tile);
             float *out = g->out + start * out_row + lane;
-            UNROLL for (size_t i = 0; i < WIDTH; i++) if (start + i < width)
-                store(out + i * out_row, tile[i]);
+            UNROLLED (size_t i = 0; i < WIDTH; i++)
+                if (start + i < width)
+                    store(out + i * out_row, tile[i]);
         }
     }
 }

@@ -12,9 +12,21 @@
 
 #include "kernels/kernels.h"
 
-/* Tiles stay in registers only where their loops are unrolled with constant bounds. */
+#if defined(__has_feature) && !defined(__SANITIZE_ADDRESS__)
+#if __has_feature(address_sanitizer)
+#define SANITIZED
+#endif
+#endif
+
+/* Tiles stay in registers only where their loops are unrolled with constant bounds. With a check on
+ * every access, though, the unrolled code takes minutes to compile. */
+#if defined(SANITIZED) || defined(__SANITIZE_ADDRESS__)
+#define INLINE static inline
+#define UNROLLED for
+#else
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
+#define UNROLLED _Pragma("GCC unroll 16") for
+#endif
 
 extern const Kernels ospo_kernels_portable, ospo_kernels_avx2, ospo_kernels_avx512;
 

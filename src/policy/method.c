@@ -25,15 +25,36 @@ Foresight ospo_method_foresight(const char *loss) {
     return strcmp(loss, "hindsight") == 0 ? FORESIGHT_OUTCOME : FORESIGHT_NONE;
 }
 
+/* The preset keeps what describes the user's data: the window, forgetting and standardisation. */
+static void tune(PolicySettings *s) {
+    s->loss = "log_link";
+    s->beta = (NumberOrWord){NULL, 1.5};
+    s->learn = (LearnSettings){.model = "mlp",
+                               .solver = "adam",
+                               .standardize = s->learn.standardize,
+                               .hidden = 32,
+                               .layers = 1,
+                               .steps = 20,
+                               .batch = 32,
+                               .rate = 0.04,
+                               .rate_decay = 0.005,
+                               .averaging = 0.7,
+                               .weight_decay = 0.3,
+                               .window = s->learn.window,
+                               .forgetting = s->learn.forgetting};
+    /* An LP is solved one round at a time, hundreds of times slower than the built-in oracles. */
+    s->duals = (DualSettings){.rule = "resolve",
+                              .memory = strcmp(s->problem.kind, "lp") == 0 ? 384 : 8192,
+                              .iterations = 4,
+                              .caution = 15,
+                              .guard = 1.5};
+}
+
 PolicySettings ospo_method_expand(const PolicySettings *settings) {
-    PolicySettings s = *settings;
-    if (strcmp(s.loss, "tuned") != 0)
-        return s;
-    s.loss = "log_link";
-    s.learn.model = "mlp";
-    s.duals.rule = "resolve";
-    s.duals.guard = 1.5;
-    return s;
+    PolicySettings expanded = *settings;
+    if (strcmp(settings->loss, "tuned") == 0)
+        tune(&expanded);
+    return expanded;
 }
 
 PolicySettings ospo_policy_twin(const PolicySettings *settings) {

@@ -34,14 +34,15 @@ void ospo_replay_record(Replay *replay, const Round *round) {
             !round->present || round->present[j] ? 0 : -INFINITY;
 }
 
-void ospo_replay_refresh(Replay *replay) {
+Status ospo_replay_refresh(Replay *replay, Error *error) {
     Learner *learner = replay->market->learner;
     if (!learner)
-        return;
+        return STATUS_OK;
     const size_t count = kept(replay), lanes = replay->lanes, capacity = replay->capacity;
     const size_t latest = (*replay->market->rounds - 1) % capacity;
     const size_t columns = learner->task.copies * lanes, blocks = learner->task.problem->blocks;
     for (size_t first = 0; first < count; first += lanes) {
+        TRY(ospo_check_stop(replay->market->context, error));
         for (size_t lane = 0; lane < lanes; lane++) {
             size_t slot = first + lane < count ? first + lane : first;
             size_t age = slot <= latest ? latest - slot : latest + capacity - slot;
@@ -51,6 +52,7 @@ void ospo_replay_refresh(Replay *replay) {
         learner->model->predict(learner->model, &(Inputs){replay->x, lanes, columns, columns},
                                 replay->predicted + first / lanes * blocks * replay->size);
     }
+    return STATUS_OK;
 }
 
 static Status decide(Replay *replay, size_t chunk, size_t count, const double *price,

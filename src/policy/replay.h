@@ -13,7 +13,7 @@ Status ospo_replay_create(const Market *market, Replay **replay, Error *error);
 void ospo_replay_record(Replay *replay, const Round *round);
 
 /* Replaces the predictions with those of the current model, where there is one. */
-void ospo_replay_refresh(Replay *replay);
+Status ospo_replay_refresh(Replay *replay, Error *error);
 
 /* consumption [resources]: the mean over the rounds kept. */
 Status ospo_replay_consumption(Replay *replay, const double *price, double *consumption,

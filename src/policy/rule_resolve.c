@@ -6,9 +6,11 @@
  * lambda follows the utility's slope there. Steps use signs alone and adapt their own lengths
  * (Rprop), so resources may have any units, and the search goes on from one update to the next. */
 #include <math.h>
-#include <string.h>
 
 #include "policy/replay.h"
+
+/* A weight stops at this multiple of its unit, where no price would reach the face. */
+#define WEIGHT_MOST 1000
 
 typedef struct {
     double value, length, last; /* `last` is the previous gradient */
@@ -21,8 +23,10 @@ typedef struct {
     Coordinate *weights; /* [ray_count] */
     Coordinate *slopes;  /* [resources]: lambda */
     double *sizes;       /* [blocks]: the sums of absolute outcomes */
+
+    /* For one update. */
     double *units; /* [ray_count]: a typical reward over a typical consumption along the ray */
-    double *final, *lambda, *target; /* [resources] of scratch */
+    double *final, *dual, *target; /* [resources] */
 } Resolve;
 
 static void step(Coordinate *c, double gradient, double low, double high) {
@@ -42,79 +46,87 @@ static void set_price(Resolve *r) {
             r->market->price[k] += r->weights[i].value * set->rays[i * set->resources + k];
 }
 
-static Status iterate(Resolve *r, Error *error) {
-    const Market *market = r->market;
-    ResourceSet *set = market->problem->set;
-    const Utility *utility = market->problem->utility;
-    const size_t resources = set->resources;
-    const double horizon = (double)market->horizon, left = horizon - (double)*market->rounds;
-    TRY(ospo_replay_consumption(r->replay, market->price, r->final, error));
-    for (size_t k = 0; k < resources; k++) {
-        r->final[k] = (market->used[k] + left * r->final[k]) / horizon;
-        r->lambda[k] = market->price[k] - r->slopes[k].value;
+static Status step_weights(Resolve *r, Error *error) {
+    ResourceSet *set = r->market->problem->set;
+    /* A curved set has no faces: measure from its support point instead. */
+    if (!set->offsets && set->ray_count > 0) {
+        for (size_t k = 0; k < set->resources; k++)
+            r->dual[k] = r->market->price[k] - r->slopes[k].value;
+        TRY(set->ops->support(set, r->dual, r->final, r->target, error));
     }
-    if (!set->offsets && set->ray_count > 0)
-        TRY(set->ops->support(set, r->lambda, r->final, r->target, error));
     for (size_t i = 0; i < set->ray_count; i++) {
         double excess = set->offsets ? -set->offsets[i] : 0;
-        for (size_t k = 0; k < resources; k++)
-            excess +=
-                set->rays[i * resources + k] * (r->final[k] - (set->offsets ? 0 : r->target[k]));
-        step(&r->weights[i], excess, 0, 100 * r->units[i]);
+        for (size_t k = 0; k < set->resources; k++)
+            excess += set->rays[i * set->resources + k] * (r->final[k] - r->target[k]);
+        step(&r->weights[i], excess, 0, WEIGHT_MOST * r->units[i]);
     }
-    utility->ops->slope(utility, r->final, r->lambda);
-    ospo_clip_lambda(utility, r->lambda);
-    for (size_t k = 0; k < resources; k++)
-        step(&r->slopes[k], r->lambda[k] - r->slopes[k].value, utility->low[k], utility->high[k]);
+    return STATUS_OK;
+}
+
+static Status iterate(Resolve *r, Error *error) {
+    const Market *market = r->market;
+    const Utility *utility = market->problem->utility;
+    const double horizon = (double)market->horizon, played = (double)*market->rounds;
+    /* A short history has not yet met its heaviest rounds, and a hard budget is never refunded. */
+    const double caution = market->problem->hard ? market->settings.caution : 0;
+    const double ahead = (horizon - played) * (1 + caution / played);
+    TRY(ospo_replay_consumption(r->replay, market->price, r->final, error));
+    for (size_t k = 0; k < utility->resources; k++)
+        r->final[k] = (market->used[k] + ahead * r->final[k]) / horizon;
+    TRY(step_weights(r, error));
+    utility->ops->slope(utility, r->final, r->dual);
+    ospo_clip_lambda(utility, r->dual);
+    for (size_t k = 0; k < utility->resources; k++)
+        step(&r->slopes[k], r->dual[k] - r->slopes[k].value, utility->low[k], utility->high[k]);
     set_price(r);
     return STATUS_OK;
 }
 
+/* New rounds move the solution by about 1 / sqrt(t), so the steps grow back to that length. */
 static void restart(Resolve *r) {
     const Problem *problem = r->market->problem;
     const ResourceSet *set = problem->set;
-    const double entries = (double)*r->market->rounds * (double)problem->items;
-    const double share = 0.3 / sqrt((double)*r->market->rounds);
+    const double played = (double)*r->market->rounds, share = 0.5 / sqrt(played);
     for (size_t i = 0; i < set->ray_count; i++) {
+        const double *ray = set->rays + i * set->resources;
         double along = 0;
         for (size_t k = 0; k < set->resources; k++)
-            along += fabs(set->rays[i * set->resources + k]) *
-                     (problem->identity ? entries : r->sizes[1 + k]);
+            along += fabs(ray[k]) *
+                     (problem->identity ? played * (double)problem->items : r->sizes[1 + k]);
         r->units[i] = along > 0 ? r->sizes[0] / along : 0;
         Coordinate *c = &r->weights[i];
-        c->length = fmin(fmax(c->length, share * (r->units[i] * 0.3 + c->value)),
-                         r->units[i] + c->value / 2);
+        c->length =
+            fmin(fmax(c->length, share * (r->units[i] / 2 + c->value)), r->units[i] + c->value / 2);
         c->last = 0;
     }
-    for (size_t k = 0; k < set->resources; k++) {
-        r->slopes[k].length = share * (problem->utility->high[k] - problem->utility->low[k]) / 2;
-        r->slopes[k].last = 0;
-    }
-}
-
-static Status solve(Resolve *r, int64_t iterations, Error *error) {
-    restart(r);
-    for (int64_t i = 0; i < iterations; i++)
-        TRY(iterate(r, error));
-    return STATUS_OK;
+    for (size_t k = 0; k < set->resources; k++)
+        r->slopes[k] =
+            (Coordinate){r->slopes[k].value,
+                         share * (problem->utility->high[k] - problem->utility->low[k]) / 2, 0};
 }
 
 static Status update(Rule *rule, Error *error) {
     Resolve *r = (Resolve *)rule;
     if (r->market->problem->resources == 0)
         return STATUS_OK;
-    ospo_replay_refresh(r->replay);
-    return solve(r, r->market->settings.iterations, error);
+    TRY(ospo_replay_refresh(r->replay, error));
+    restart(r);
+    for (int64_t i = 0; i < r->market->settings.iterations; i++)
+        TRY(iterate(r, error));
+    return STATUS_OK;
 }
 
 static Status observe(Rule *rule, const Round *round, Error *error) {
+    (void)error;
     Resolve *r = (Resolve *)rule;
     const Problem *problem = r->market->problem;
     ospo_replay_record(r->replay, round);
-    for (size_t k = 0; k < problem->blocks; k++)
+    for (size_t k = 0; k < problem->blocks; k++) {
+        double size = 0;
         for (size_t j = 0; j < problem->items; j++)
-            r->sizes[k] += fabs(round->outcome[k * problem->items + j]);
-    (void)error;
+            size += fabs(round->outcome[k * problem->items + j]);
+        r->sizes[k] += size;
+    }
     return STATUS_OK;
 }
 
@@ -130,12 +142,12 @@ Status ospo_resolve_create(const Market *market, Rule **rule, Error *error) {
                    .sizes = NEW_STATE(arena, double, problem->blocks),
                    .units = NEW(arena, double, problem->set->ray_count),
                    .final = NEW(arena, double, problem->resources),
-                   .lambda = NEW(arena, double, problem->resources),
+                   .dual = NEW(arena, double, problem->resources),
                    .target = NEW(arena, double, problem->resources)};
     TRY(ospo_replay_create(market, &r->replay, error));
-    ospo_clip_lambda(problem->utility, r->lambda);
+    ospo_clip_lambda(problem->utility, r->dual);
     for (size_t k = 0; k < problem->resources; k++)
-        r->slopes[k].value = r->lambda[k];
+        r->slopes[k].value = r->dual[k];
     set_price(r);
     *rule = &r->rule;
     return STATUS_OK;

@@ -11,7 +11,7 @@ typedef struct {
     double scale;
     double momentum, integral, derivative;
     int64_t memory, iterations;
-    double guard;
+    double caution, guard;
 } DualSettings;
 
 typedef struct {

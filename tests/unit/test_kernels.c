@@ -40,9 +40,10 @@ static void check_product(const Kernels *kernels, uint64_t *seed, size_t rows, s
 static void products_match(void **state) {
     (void)state;
     uint64_t seed = 1;
-    EACH_SET(kernels)
-    for (unsigned form = 0; form < 160; form++) check_product(
-        kernels, &seed, 1 + form % 23, LANES * between(&seed, 1, 9), between(&seed, 1, 20), form);
+    EACH_SET (kernels)
+        for (unsigned form = 0; form < 160; form++)
+            check_product(kernels, &seed, 1 + form % 23, LANES * between(&seed, 1, 9),
+                          between(&seed, 1, 20), form);
     /* Large enough for OpenBLAS. */
     for (unsigned form = 0; form < 32; form += 5)
         check_product(ospo_kernels_at(0), &seed, 130, 272, 261, form);
@@ -72,9 +73,10 @@ static void check_dots(const Kernels *kernels, uint64_t *seed, size_t rows, size
 static void dots_match_and_stay_in_bounds(void **state) {
     (void)state;
     uint64_t seed = 2;
-    EACH_SET(kernels)
-    for (size_t n = 0; n < 360; n++)
-        check_dots(kernels, &seed, 1 + n % 18, 1 + n / 18, LANES * between(&seed, 1, 5), n % 7 < 3);
+    EACH_SET (kernels)
+        for (size_t n = 0; n < 360; n++)
+            check_dots(kernels, &seed, 1 + n % 18, 1 + n / 18, LANES * between(&seed, 1, 5),
+                       n % 7 < 3);
     check_dots(ospo_kernels_at(0), &seed, 131, 261, 272, true);
     check_dots(ospo_kernels_at(0), &seed, 131, 261, 272, false);
 }
@@ -82,65 +84,69 @@ static void dots_match_and_stay_in_bounds(void **state) {
 static void gather_matches(void **state) {
     (void)state;
     uint64_t seed = 3;
-    EACH_SET(kernels) for (size_t width = 1; width <= 40; width++) {
-        Arena arena = {0};
-        uint32_t picks[32];
-        for (size_t lane = 0; lane < 32; lane++)
-            picks[lane] = (uint32_t)between(&seed, 0, 6);
-        size_t blocks = 1 + width % 6, stride = blocks * width + 2;
-        Gather g = {.stride = stride, width, blocks, .picks = picks, .lanes = 32, .out_row = 48};
-        g.table = rig_floats(&arena, &seed, 7 * stride + LANES);
-        g.mix = rig_floats(&arena, &seed, blocks);
-        g.out = NEW(&arena, float, (width + 1) * 48);
-        kernels->gather(&g);
-        for (size_t at = 0; at < (width + 1) * 48; at++) {
-            size_t j = at / 48, lane = at % 48;
-            double sum = 0;
-            for (size_t k = 0; j < width && lane < 32 && k < blocks; k++)
-                sum += (double)g.mix[k] * g.table[picks[lane] * stride + k * width + j];
-            assert_near(g.out[at], sum, 1e-6);
+    EACH_SET (kernels)
+        for (size_t width = 1; width <= 40; width++) {
+            Arena arena = {0};
+            uint32_t picks[32];
+            for (size_t lane = 0; lane < 32; lane++)
+                picks[lane] = (uint32_t)between(&seed, 0, 6);
+            size_t blocks = 1 + width % 6, stride = blocks * width + 2;
+            Gather g = {
+                .stride = stride, width, blocks, .picks = picks, .lanes = 32, .out_row = 48};
+            g.table = rig_floats(&arena, &seed, 7 * stride + LANES);
+            g.mix = rig_floats(&arena, &seed, blocks);
+            g.out = NEW(&arena, float, (width + 1) * 48);
+            kernels->gather(&g);
+            for (size_t at = 0; at < (width + 1) * 48; at++) {
+                size_t j = at / 48, lane = at % 48;
+                double sum = 0;
+                for (size_t k = 0; j < width && lane < 32 && k < blocks; k++)
+                    sum += (double)g.mix[k] * g.table[picks[lane] * stride + k * width + j];
+                assert_near(g.out[at], sum, 1e-6);
+            }
+            ospo_arena_free(&arena);
         }
-        ospo_arena_free(&arena);
-    }
 }
 
 static void adam_follows_the_textbook(void **state) {
     (void)state;
     enum { SIZE = 48, BLOCKS = 7, ALL = SIZE * BLOCKS };
     uint64_t seed = 4;
-    EACH_SET(kernels) for (size_t blocks = 1; blocks <= BLOCKS; blocks++) {
-        Arena arena = {0};
-        float first[ALL] = {0}, second[ALL] = {0}, folded[SIZE];
-        AdamStep step = {.first = first, second, blocks, SIZE, .gain = 0.5F, .keep = 0.99F, folded};
-        step.weights = rig_floats(&arena, &seed, ALL);
-        step.mix = rig_floats(&arena, &seed, BLOCKS);
-        double w[ALL], m[ALL] = {0}, v[ALL] = {0};
-        for (size_t i = 0; i < ALL; i++)
-            w[i] = step.weights[i];
-        for (int t = 1; t <= 20; t++) {
-            double bias1 = 1 - pow(0.9, t), bias2 = 1 - pow(0.999, t), sum[SIZE] = {0};
-            step.gradient = rig_floats(&arena, &seed, SIZE);
-            step.rate = (float)(0.01 * sqrt(bias2) / bias1);
-            step.epsilon = (float)(1e-8 * sqrt(bias2));
-            kernels->adam(&step);
-            for (size_t i = 0; i < blocks * SIZE; i++) {
-                double g = 0.5 * step.mix[i / SIZE] * step.gradient[i % SIZE];
-                m[i] = 0.9 * m[i] + 0.1 * g;
-                v[i] = 0.999 * v[i] + 0.001 * g * g;
-                w[i] = 0.99 * w[i] - 0.01 * m[i] / bias1 / (sqrt(v[i] / bias2) + 1e-8);
-                sum[i % SIZE] += step.mix[i / SIZE] * w[i];
-                assert_near(step.weights[i], w[i], 2e-5);
+    EACH_SET (kernels)
+        for (size_t blocks = 1; blocks <= BLOCKS; blocks++) {
+            Arena arena = {0};
+            float first[ALL] = {0}, second[ALL] = {0}, folded[SIZE];
+            AdamStep step = {
+                .first = first, second, blocks, SIZE, .gain = 0.5F, .keep = 0.99F, folded};
+            step.weights = rig_floats(&arena, &seed, ALL);
+            step.mix = rig_floats(&arena, &seed, BLOCKS);
+            double w[ALL], m[ALL] = {0}, v[ALL] = {0};
+            for (size_t i = 0; i < ALL; i++)
+                w[i] = step.weights[i];
+            for (int t = 1; t <= 20; t++) {
+                double bias1 = 1 - pow(0.9, t), bias2 = 1 - pow(0.999, t), sum[SIZE] = {0};
+                step.gradient = rig_floats(&arena, &seed, SIZE);
+                step.rate = (float)(0.01 * sqrt(bias2) / bias1);
+                step.epsilon = (float)(1e-8 * sqrt(bias2));
+                kernels->adam(&step);
+                for (size_t i = 0; i < blocks * SIZE; i++) {
+                    double g = 0.5 * step.mix[i / SIZE] * step.gradient[i % SIZE];
+                    m[i] = 0.9 * m[i] + 0.1 * g;
+                    v[i] = 0.999 * v[i] + 0.001 * g * g;
+                    w[i] = 0.99 * w[i] - 0.01 * m[i] / bias1 / (sqrt(v[i] / bias2) + 1e-8);
+                    sum[i % SIZE] += step.mix[i / SIZE] * w[i];
+                    assert_near(step.weights[i], w[i], 2e-5);
+                }
+                for (size_t i = 0; i < SIZE; i++)
+                    assert_near(folded[i], sum[i], 1e-4);
             }
-            for (size_t i = 0; i < SIZE; i++)
-                assert_near(folded[i], sum[i], 1e-4);
+            ospo_arena_free(&arena);
         }
-        ospo_arena_free(&arena);
-    }
 }
 
 static void idle_moments_never_become_denormal(void **state) {
     (void)state;
-    EACH_SET(kernels) {
+    EACH_SET (kernels) {
         float weights[LANES] = {1}, first[LANES] = {1}, second[LANES] = {1e-3F}, zero[LANES] = {0};
         const float one = 1;
         AdamStep step = {weights, first, second, 1, LANES, zero, &one, 1, 0.01F, 1e-8F, 1, NULL};
@@ -154,7 +160,7 @@ static void idle_moments_never_become_denormal(void **state) {
 static void elementwise_kernels_match(void **state) {
     (void)state;
     uint64_t seed = 5;
-    EACH_SET(kernels) {
+    EACH_SET (kernels) {
         Arena arena = {0};
         const float *x = rig_floats(&arena, &seed, 64), *y = rig_floats(&arena, &seed, 64);
         float z[64], mean[64], slope[64];
@@ -182,7 +188,7 @@ static void the_generator_gives_the_same_bits_everywhere(void **state) {
     uint64_t seed = 6;
     double weights[3 * 32], x[3] = {0.3, -1.7, 0.9}, mean[32], value[32], first[32];
     uint32_t words[32];
-    for (size_t i = 0; i < 3 * 32; i++) {
+    for (size_t i = 0; i < 96; i++) {
         weights[i] = draw(&seed, -1, 1);
         words[i % 32] = (uint32_t)draw(&seed, 0, 0x1p32);
     }
@@ -190,7 +196,7 @@ static void the_generator_gives_the_same_bits_everywhere(void **state) {
         Polynomial round = {3, 32, weights, x, words, 0.5, 0.25, degree, mean, first};
         ospo_kernels_at(0)->polynomial(&round);
         round.value = value;
-        EACH_SET(kernels) {
+        EACH_SET (kernels) {
             kernels->polynomial(&round);
             assert_memory_equal(value, first, sizeof value);
             for (size_t j = 0; j < 32; j++) {
@@ -207,18 +213,19 @@ static void top_k_matches_ranking_with_ties(void **state) {
     (void)state;
     uint64_t seed = 7;
     float cost[40 * 32], decision[40 * 32];
-    EACH_SET(kernels) for (size_t accept = 1; accept <= TOP_K_MOST; accept++) {
-        size_t items = between(&seed, 1, 40);
-        for (size_t i = 0; i < items * 32; i++)
-            cost[i] = i % 11 == 0 ? -INFINITY : (float)floor(draw(&seed, -2, 5));
-        kernels->top_k(cost, items, accept, 32, decision);
-        for (size_t at = 0; at < items * 32; at++) {
-            size_t ahead = 0;
-            for (size_t other = at % 32; other < items * 32; other += 32)
-                ahead += cost[other] > cost[at] || (cost[other] == cost[at] && other < at);
-            assert_near(decision[at], cost[at] > 0 && ahead < accept, 0);
+    EACH_SET (kernels)
+        for (size_t accept = 1; accept <= TOP_K_MOST; accept++) {
+            size_t items = between(&seed, 1, 40);
+            for (size_t i = 0; i < items * 32; i++)
+                cost[i] = i % 11 == 0 ? -INFINITY : (float)floor(draw(&seed, -2, 5));
+            kernels->top_k(cost, items, accept, 32, decision);
+            for (size_t at = 0; at < items * 32; at++) {
+                size_t ahead = 0;
+                for (size_t other = at % 32; other < items * 32; other += 32)
+                    ahead += cost[other] > cost[at] || (cost[other] == cost[at] && other < at);
+                assert_near(decision[at], cost[at] > 0 && ahead < accept, 0);
+            }
         }
-    }
 }
 
 static void longest_path_matches_enumeration(void **state) {
@@ -230,7 +237,7 @@ static void longest_path_matches_enumeration(void **state) {
     enum { WIDE = 256 };
     uint64_t seed = 8;
     float cost[5 * WIDE], decision[5 * WIDE], scratch[3 * 4 * LANES];
-    EACH_SET(kernels) {
+    EACH_SET (kernels) {
         for (size_t i = 0; i < 5 * WIDE; i++)
             cost[i] = (float)floor(draw(&seed, -2, 2));
         kernels->longest_path(&dag, cost, WIDE, scratch, decision);
@@ -252,7 +259,7 @@ static void the_environment_forces_a_set(void **state) {
     (void)state;
     Error error;
     const Kernels *chosen = NULL;
-    EACH_SET(kernels) {
+    EACH_SET (kernels) {
         setenv("OSPO_KERNEL", kernels->name, 1);
         assert_ok(ospo_kernels_select(&chosen, &error));
         assert_ptr_equal(chosen, kernels);
