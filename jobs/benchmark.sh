@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Times ospo beside whichever of PyTorch, PyEPO and JAX are installed. See --help.
+set -euo pipefail
+root=$(realpath -- "$(dirname "$0")/..")
+
+cd "$root"
+source jobs/setup.sh
+python=$(find_python) || die "the benchmark needs Python 3.10 or later"
+if [[ " $* " != *" --help "* && " $* " != *" -h "* ]]; then
+    configure
+    grep -q '^CMAKE_BUILD_TYPE:STRING=Release$' build/CMakeCache.txt ||
+        die "build/ is not a Release build"
+    build_targets ospo peak
+fi
+cd "$OLDPWD"
+exec "$python" "$root/benchmarks/compare.py" "$@"
