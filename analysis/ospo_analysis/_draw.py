@@ -175,7 +175,7 @@ def _line(look: Look, canvas: Canvas, *, lone: bool = False) -> dict[str, Any]:
     if not canvas.markers and not lone:
         style["marker"] = ""
     if not canvas.lines:
-        style["linestyle"] = ""
+        style.update(linestyle="", markersize=1.25 * style["markersize"])
     return style
 
 
@@ -290,7 +290,9 @@ def draw_rows(points: pd.DataFrame, canvas: Canvas) -> Figure:
     for axes, inside in panels:
         axes.grid(axis="both")
         axes.tick_params(axis="y", length=0)
-        axes.xaxis.set_major_locator(MaxNLocator(6 if len(panels) == 1 else 4, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(8 if len(panels) == 1 else 5, steps=[1, 2, 2.5, 5, 10])
+        )
         for series, mask in series_of(inside, canvas.layout):
             look, point, row = canvas.look(series), inside[mask], labels.index(_label(series, 48))
             if point["low"].notna().all():

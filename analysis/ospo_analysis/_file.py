@@ -80,9 +80,9 @@ class ResultsFile:
         """The keys that are no column, under their dotted names. An input is known by its hash."""
         values = _flattened({k: v for k, v in self.config.items() if k not in ("name", "sweep")})
         for line in self.attributes.get("inputs", "").splitlines():
-            key, _, rest = line.partition(" ")
-            digest, _, path = rest.partition(" ")
-            values[key] = f"{Path(path).name} ({digest[:8]})"
+            if len(fields := line.split(" ", 3)) == 4:  # else the rest of a path with a line break
+                key, digest, _, path = fields
+                values[key] = f"{Path(path).name} ({digest[:8]})"
         return {key: value for key, value in values.items() if key not in self.key_columns}
 
     def read_trace(self, name: str, rows: Integers) -> Floats:

@@ -1,11 +1,11 @@
 """What a sweep shows, in words. No sentence claims more than the paired intervals support."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from ._keys import capitalized, describe, floats, plural, records
+from ._keys import ORACLES, capitalized, describe, floats, plural, records, value_label
 from ._metrics import (
     Metric,
     find_outliers,
@@ -21,6 +21,7 @@ from ._stats import Mask
 from ._tables import decimals_for, number
 
 _FEW_SEEDS = 10
+_MOST_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -127,9 +128,25 @@ def _detail(verdict: Verdict, metric: Metric, confidence: float, decimals: int) 
     return (
         f"{text} Seed for seed, its lead over {verdict.rival}, its closest rival, is {lead} "
         f"({100 * confidence:g}% interval {low} to {high}"
-        f"{'' if verdict.clear else ', which includes no lead at all'}), and it does better on "
+        f"{'' if verdict.clear else ', which does not rule out a tie'}), and it does better on "
         f"{verdict.won:,} of {plural(verdict.pairs, 'seed')}."
     )
+
+
+def _where(verdicts: list[Verdict]) -> list[str]:
+    """Where the settings disagree, those of each outcome that has few enough to list."""
+    settings = defaultdict(list)
+    for verdict in verdicts:
+        outcome = f"{verdict.leader} leads" if verdict.clear else "No method clearly leads"
+        settings[outcome].append(verdict.setting)
+    if not 1 < len(settings) <= _MOST_LISTED:
+        return []
+    listed = {outcome: each for outcome, each in settings.items() if len(each) <= _MOST_LISTED}
+    return [f"{outcome} at {'; '.join(each)}." for outcome, each in listed.items()]
+
+
+def _oracles(results: Results) -> list[str]:
+    return [name for name in ORACLES if (results.trials["loss"] == name).any()]
 
 
 def _caveats(results: Results, metric: Metric, verdicts: list[Verdict]) -> list[str]:
@@ -139,6 +156,7 @@ def _caveats(results: Results, metric: Metric, verdicts: list[Verdict]) -> list[
     overdrawn = sum(verdict.clear and verdict.overdraws for verdict in verdicts)
     undefined = int((~np.isfinite(values)).sum())
     fewest = min((verdict.pairs for verdict in verdicts), default=_FEW_SEEDS)
+    oracles = [value_label("loss", name) for name in _oracles(results)]
     notes = [
         (results.missing, f"The sweep is unfinished: {results.progress}."),
         (
@@ -163,9 +181,8 @@ def _caveats(results: Results, metric: Metric, verdicts: list[Verdict]) -> list[
             f"Some comparisons rest on only {fewest} seeds, so their intervals are rough.",
         ),
         (
-            verdicts and not cells.implementable().all(),
-            "The true model and the hindsight policy are benchmarks that no one can run, and "
-            "do not compete.",
+            verdicts and oracles,
+            f"Not ranked, for seeing what no real policy can: {', '.join(oracles)}.",
         ),
     ]
     return [text for condition, text in notes if condition and text]
@@ -195,11 +212,13 @@ def find(results: Results, metric: Metric, confidence: float) -> Finding:
         return _without_rivals(results, metric, confidence)
     best = f"{'lowest' if worse_sign(results, metric) > 0 else 'highest'} mean {metric.label}"
     headline = _headline(verdicts, best)
-    if results.missing or results.failed:
-        headline = f"among the trials that finished, {headline}"
+    scope = ["implementable methods"] if _oracles(results) else []
+    scope += ["the trials that finished"] if results.missing or results.failed else []
+    if scope:
+        headline = f"among {' and '.join(scope)}, {headline}"
     if is_unfair(results, metric):
         headline += " But this metric does not rank dual settings fairly."
     decimals = decimals_for([verdict.lead[2] - verdict.lead[1] for verdict in verdicts])
-    detail = _detail(verdicts[-1], metric, confidence, decimals)
+    detail = " ".join([_detail(verdicts[-1], metric, confidence, decimals), *_where(verdicts)])
     caveats = _caveats(results, metric, verdicts)
     return Finding(capitalized(headline), detail, caveats, verdicts, decimals)

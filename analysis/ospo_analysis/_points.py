@@ -1,6 +1,5 @@
 """The numbers that figures show, as the tables of points that `_draw` takes."""
 
-
 import numpy as np
 import pandas as pd
 

@@ -47,7 +47,8 @@ def _resampled_means(samples: Floats) -> Floats:
     means = np.empty((len(samples), RESAMPLES))
     for start in range(0, RESAMPLES, step):
         draws = random.integers(size, size=(min(step, RESAMPLES - start), size))
-        counts = np.array([np.bincount(draw, minlength=size) for draw in draws], dtype=np.float64)
+        slots = draws + size * np.arange(len(draws))[:, None]
+        counts = np.bincount(slots.ravel(), minlength=slots.size).reshape(-1, size).astype(float)
         means[:, start : start + len(draws)] = samples @ counts.T / size
     return means
 

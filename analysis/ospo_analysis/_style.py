@@ -1,6 +1,5 @@
 """How figures look. A method's colour and marker depend on its name alone."""
 
-import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -83,8 +82,12 @@ _MODELS = {
 }
 
 
-def loss_look(loss: str) -> Look:
-    return _LOSSES.get(loss) or _FURTHER[zlib.crc32(loss.encode()) % len(_FURTHER)]
+def _loss_look(loss: str, planned: pd.DataFrame) -> Look:
+    """A loss that is not listed above takes its look from its place among the sweep's others."""
+    if loss in _LOSSES:
+        return _LOSSES[loss]
+    unlisted = sorted(set(levels(planned, "loss")) - set(_LOSSES))
+    return _OTHER_KEYS[-1 - unlisted.index(loss) % len(_OTHER_KEYS)]
 
 
 def look_of(series: Cell, color: str, planned: pd.DataFrame) -> Look:
@@ -94,7 +97,7 @@ def look_of(series: Cell, color: str, planned: pd.DataFrame) -> Look:
     """
     value = series[color]
     if color == "loss":
-        look = loss_look(value)
+        look = _loss_look(value, planned)
     elif not applies(color, value):
         look = Look(FAINT, "X")
     else:

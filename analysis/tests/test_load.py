@@ -73,7 +73,7 @@ def test_different_problems_are_named_by_their_kind_alone():
 
 def test_logs_are_told_apart_by_contents_and_not_by_folder():
     def logged(name, digest, log):
-        return write(name, plan(), {"data": {"file": log}}, inputs=f"data.file {digest} {log}\n")
+        return write(name, plan(), {"data": {"file": log}}, inputs=f"data.file {digest} 0 {log}\n")
 
     first = logged("a.h5", "11", "/one/my log.csv")
     assert len(load(first, logged("b.h5", "11", "/two/my log.csv")).trials) == 60

@@ -29,7 +29,10 @@ def finding(loaded):
 
 def test_a_clear_winner_is_named_and_oracles_do_not_compete(finding):
     found = finding(plan(loss=["spo_plus", "saa", "true_model"], horizon=[100, 500, 1000]))
-    assert found.headline == "SPO+ (MLP) has the lowest mean relative regret in all 3 settings."
+    assert found.headline == (
+        "Among implementable methods, SPO+ (MLP) has the lowest mean relative regret in all 3 "
+        "settings."
+    )
     assert found.detail.startswith("At T = 1000,")
     assert "over SPO+ (linear)" in found.detail
     assert "12 of 12 seeds" in found.detail
@@ -42,6 +45,7 @@ def test_a_noisy_rival_blocks_the_claim_though_its_mean_is_the_worst(finding):
     found = finding(trials)
     assert "in 1 of 2 settings. In the other one, no method is clearly ahead." in found.headline
     assert "over SAA" in found.detail
+    assert "SPO+ (MLP) leads at T = 100. No method clearly leads at T = 1000." in found.detail
 
 
 def test_equal_methods_are_seldom_told_apart(finding):
@@ -80,7 +84,7 @@ def test_what_weakens_a_finding_is_said(finding):
 def page(loaded):
     trials = plan(loss=["spo_plus", "saa"], model=["mlp"], data__file=[MARKUP, "b"])
     trials.loc[0, ["status", "reason"]] = [2, MARKUP]
-    report(loaded(trials, config={"name": MARKUP}, inputs=f"data.file 1 {MARKUP}"), "report.html")
+    report(loaded(trials, config={"name": MARKUP}, inputs=f"data.file 1 0 {MARKUP}"), "report.html")
     return Path("report.html").read_text()
 
 

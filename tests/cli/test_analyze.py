@@ -1,0 +1,65 @@
+"""ospo-analyze and jobs/paper.sh, on files that the program writes."""
+
+import csv
+import io
+import os
+import statistics
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def analyze(source):
+    def run(*arguments):
+        command = [sys.executable, "-m", "ospo_analysis", *map(str, arguments)]
+        environment = {**os.environ, "PYTHONPATH": str(source / "analysis")}
+        result = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert result.returncode == 0, result.stderr
+        return result
+
+    return run
+
+
+def test_summary_agrees_with_the_export(ospo, knapsack, analyze):
+    ospo("run", knapsack, "-o", "a.h5", "training.rate=0.01")
+    ospo("run", knapsack, "-o", "b.h5", "training.rate=0.1")
+    regrets = defaultdict(list)
+    for file, rate in (("a.h5", "0.01"), ("b.h5", "0.1")):
+        for trial in ospo.export(file):
+            cell = (trial["horizon"], trial["loss"], trial["model"], rate)
+            regrets[cell].append(float(trial["relative_regret"]))
+    rows = csv.DictReader(io.StringIO(analyze("summary", "a.h5", "b.h5", "--format", "csv").stdout))
+    means = {
+        (row["horizon"], row["loss"], row["model"], row["training.rate"]): float(row["mean"])
+        for row in rows
+    }
+    assert means == pytest.approx({cell: statistics.mean(each) for cell, each in regrets.items()})
+
+
+def test_summary_of_a_file_that_is_being_written(ospo, knapsack, analyze):
+    sweep = ("horizon=50", "loss=spo_plus", "model=linear", "seed=1..3")
+    ospo("run", knapsack, "-o", "a.h5", *sweep)
+    writer = ospo.start("run", knapsack, "-o", "a.h5", *sweep, "training.steps=10,1e9")
+    ospo.wait_until(lambda: "training.steps" in ospo("export", "a.h5").stdout)
+    assert "3 of 6 trials done, 3 missing, 0 failed" in analyze("summary", "a.h5").stderr
+    assert writer.poll() is None
+
+
+def test_paper_job(ospo, source):
+    small = ["horizon=40", "degree=2", "noise=0.5", "loss=spo_plus,saa", "model=linear"]
+    command = [source / "jobs" / "paper.sh", "-o", "my results", *small, "seed=1..3"]
+    environment = ospo.environment({"OSPO": str(ospo.path), "OSPO_PYTHON": sys.executable})
+
+    refused = subprocess.run([*command, "sed=1"], env=environment, capture_output=True)
+    assert refused.returncode == 2
+    assert not Path("my results").exists()
+
+    subprocess.run(command, env=environment, check=True, stdin=subprocess.DEVNULL, timeout=600)
+    for name in ("knapsack", "longest_path"):
+        assert "6 of 6 trials done" in Path(f"my results/{name}.html").read_text()
+        made = {path.name for path in Path("my results", name).iterdir()}
+        assert made > {"relative_regret.pdf", "offline_gap.png", "prices.png", "summary.tex"}
