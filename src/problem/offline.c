@@ -156,22 +156,31 @@ static double unit_of(const Search *search, size_t block, double seen) {
     return unit > 0 ? unit : 1;
 }
 
-static Status start_master(Search *search, Master **master, Error *error) {
+/* From the first pass. */
+static Status choose_units(Search *search, Error *error) {
     const Problem *problem = search->problem;
     const Utility *utility = problem->utility;
-    Probe *probe = &search->probe;
     const double *v = search->mixture.consumption;
     double *units = NEW(search->context->arena, double, problem->resources);
     TRY(ospo_arena_check(search->context->arena, error));
-    TRY(problem->set->ops->project(problem->set, v, probe->set_point, error));
-    memcpy(probe->utility_point, probe->set_point, problem->resources * sizeof *v);
+    TRY(problem->set->ops->project(problem->set, v, search->used, error));
     double seen = fabs(search->mixture.reward);
     for (size_t k = 0; k < problem->resources; k++) {
         units[k] = unit_of(search, 1 + k, v[k]);
-        seen += fabs(utility->ops->term(utility, k, probe->set_point[k]));
+        seen += fabs(utility->ops->term(utility, k, search->used[k]));
     }
     search->units = (Units){unit_of(search, 0, seen), units};
+    return STATUS_OK;
+}
+
+static Status start_master(Search *search, Master **master, Error *error) {
+    const Problem *problem = search->problem;
+    Probe *probe = &search->probe;
+    TRY(problem->set->ops->project(problem->set, search->mixture.consumption, probe->set_point,
+                                   error));
+    memcpy(probe->utility_point, probe->set_point, problem->resources * sizeof *probe->set_point);
     search->radius = 1 / (double)problem->resources;
+    search->stalls = 0;
     TRY(ospo_master_create(search->context, problem, search->units, search->shares, search->groups,
                            master, error));
     ospo_master_add(*master, probe);
@@ -222,31 +231,55 @@ static Status try_to_part(Search *search, bool *parted, Error *error) {
     return STATUS_OK;
 }
 
-static Status close_gap(Search *search, double *bound, Error *error) {
-    const Utility *utility = search->problem->utility;
-    for (size_t k = 0; k < utility->resources; k++)
-        search->probe.lambda[k] = ospo_clamp(0, utility->low[k], utility->high[k]);
-    TRY(evaluate(search, true, bound, error));
-    lower_upper(search, *bound);
-    if (closed(search) || utility->resources == 0)
-        return STATUS_OK;
+/* Leaves the upper bound NaN where no plan reaches the set. */
+static Status descend(Search *search, size_t steps, Error *error) {
     Master *master = NULL;
     TRY(start_master(search, &master, error));
-    for (size_t steps = 1000 + 5 * utility->resources; steps > 0; steps--) {
+    for (; steps > 0; steps--) {
         TRY(step(search, master, error));
-        *bound = search->upper;
         if (closed(search))
             return STATUS_OK;
         bool parted = false;
         if (search->lower == -INFINITY && !search->problem->hard && search->radius > 1)
             TRY(try_to_part(search, &parted, error));
         if (parted) {
-            *bound = NAN;
+            search->upper = NAN;
             return STATUS_OK;
         }
     }
     return FAIL(error, STATUS_FAILED, "it lies between %.9g and %.9g, and the gap does not close",
                 search->lower, search->upper);
+}
+
+/* Where the bound has come out far smaller than the unit of reward, so that its gap is wide beside
+ * it, searches again in a smaller unit. Rounding may defeat that, and then the bound stands. */
+static Status sharpen(Search *search, Error *error) {
+    for (int attempt = 0; attempt < 3; attempt++) {
+        double gap = search->upper - search->lower;
+        if (!(gap > 10 * GAP * fabs(search->upper)))
+            break;
+        search->units.reward = fmax(fabs(search->upper), 1e-4 * search->units.reward);
+        if (closed(search))
+            continue;
+        Status status = descend(search, 100 + search->problem->resources, error);
+        if (status != STATUS_OK)
+            return status == STATUS_FAILED ? STATUS_OK : status;
+    }
+    return STATUS_OK;
+}
+
+static Status close_gap(Search *search, Error *error) {
+    const Utility *utility = search->problem->utility;
+    for (size_t k = 0; k < utility->resources; k++)
+        search->probe.lambda[k] = ospo_clamp(0, utility->low[k], utility->high[k]);
+    double value = 0;
+    TRY(evaluate(search, true, &value, error));
+    lower_upper(search, value);
+    if (closed(search) || utility->resources == 0)
+        return STATUS_OK;
+    TRY(choose_units(search, error));
+    TRY(descend(search, 1000 + 5 * utility->resources, error));
+    return sharpen(search, error);
 }
 
 static Status search_in(const Context *context, const Problem *problem, const Rounds *rounds,
@@ -275,7 +308,9 @@ static Status search_in(const Context *context, const Problem *problem, const Ro
         .lower = -INFINITY,
     };
     TRY(ospo_arena_check(arena, error));
-    return close_gap(&search, bound, error);
+    TRY(close_gap(&search, error));
+    *bound = search.upper;
+    return STATUS_OK;
 }
 
 Status ospo_offline_bound(const Context *context, const Problem *problem, const Rounds *rounds,

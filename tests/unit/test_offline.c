@@ -268,6 +268,21 @@ static void does_not_depend_on_units(void **state) {
     ospo_arena_free(&scaled.arena);
 }
 
+/* The best plan spends (1 + r) / 2 in the best round, however much more the region allows. */
+static void is_accurate_where_it_is_tiny_beside_the_region(void **state) {
+    (void)state;
+    for (int digits = 1; digits <= 6; digits++) {
+        FILE *file = create_file("wide.lp");
+        fprintf(file, "max\n x\nst\n x <= 1e%d\nend\n", digits);
+        fclose(file);
+        Built built = {0};
+        build(&built, "problem.kind=lp problem.file=wide.lp resources.consumption=identity "
+                      "utility.kind=balance");
+        assert_near(bound_of(&built, &(Rounds){3, (double[]){1, 2.2, 0.5}, NULL}), 2.56, 2.56e-6);
+        ospo_arena_free(&built.arena);
+    }
+}
+
 static void heeds_the_stop_flag_and_keeps_no_memory(void **state) {
     (void)state;
     atomic_bool stop = false;
@@ -289,6 +304,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equals_the_direct_program),
         cmocka_unit_test(does_not_depend_on_units),
+        cmocka_unit_test(is_accurate_where_it_is_tiny_beside_the_region),
         cmocka_unit_test(heeds_the_stop_flag_and_keeps_no_memory),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, remove_scratch_folder);
