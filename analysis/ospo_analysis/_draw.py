@@ -1,8 +1,8 @@
 """Drawing a table of points as a grid of panels.
 
 A table of points has the key columns and x, y, low and high. It may have `outliers`, an array of
-trials' values for each point; `anchor`, the value that the scale must show where the point's own
-may be wild; and `tag`, a text beside the point.
+trials' values for each point; and `anchor`, the value that the scale must show where the point's
+own may be wild.
 """
 
 import math
@@ -66,7 +66,9 @@ def tick_text(value: float, _position: object = None) -> str:
 
 
 def _label(cell: Cell, width: int) -> str:
-    return textwrap.fill(printable(capitalized(describe(cell))), width)
+    """Wrapped, but not around an equals sign."""
+    text = printable(capitalized(describe(cell))).replace(" = ", "\N{NBSP}=\N{NBSP}")
+    return textwrap.fill(text, width).replace("\N{NBSP}", " ")
 
 
 def _grid(
@@ -101,7 +103,7 @@ def _label_axes(panels: list[tuple[Axes, pd.DataFrame]], x_label: str, y_label: 
             axes.set_ylabel(y_label)
 
 
-def _limits(points: pd.DataFrame, *, log: bool, from_zero: bool = True) -> tuple[float, float]:
+def _limits(points: pd.DataFrame, *, log: bool, from_zero: bool) -> tuple[float, float]:
     """Room for every interval, but for those that outliers stretch, whose anchors count instead."""
     ends = np.array([floats(points, column) for column in ("y", "low", "high")])
     if "anchor" in points:
@@ -165,9 +167,6 @@ def _draw_series(axes: Axes, points: pd.DataFrame, look: Look, canvas: Canvas) -
     elif np.isfinite(low).any():
         axes.vlines(x, low, high, color=look.color, linewidth=0.8)
     axes.plot(x, y, **_line(look, canvas, lone=len(points) == 1))
-    for tag, at in zip(points.get("tag", []), zip(x, y, strict=True), strict=False):
-        offset = {"xytext": (3, 3), "textcoords": "offset points"}
-        axes.annotate(printable(tag), at, fontsize=6.5, color=INK, **offset)
 
 
 def _line(look: Look, canvas: Canvas, *, lone: bool = False) -> dict[str, Any]:
@@ -217,7 +216,11 @@ def _scale(axes: Axes, points: pd.DataFrame, canvas: Canvas, words: list[str]) -
     """The panels share their scales, so one sets them for all."""
     if canvas.log_y:
         axes.set_yscale("log")
-    axes.set_ylim(_with_outlier_strips(_limits(points, log=canvas.log_y), points, log=canvas.log_y))
+    axes.set_ylim(
+        _with_outlier_strips(
+            _limits(points, log=canvas.log_y, from_zero=canvas.bands), points, log=canvas.log_y
+        )
+    )
     if canvas.log_y:
         _log_ticks(axes.yaxis)
     across = axes.get_gridspec().ncols

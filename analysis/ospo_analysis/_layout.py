@@ -66,8 +66,9 @@ def default_x(table: pd.DataFrame, keys: Sequence[str]) -> str:
 def _default_color(table: pd.DataFrame, free: Sequence[str]) -> str | None:
     if "loss" in free:
         return "loss"
-    few = [key for key in free if _count(table, key) <= _USUAL_COLORS and key != "problem.kind"]
-    return min(few, key=lambda key: (is_setting(key), key == "model"), default=None)
+    never = ("model", "problem.kind")
+    few = [key for key in free if _count(table, key) <= _USUAL_COLORS and key not in never]
+    return min(few, key=is_setting, default=None)
 
 
 def _panels(
@@ -80,6 +81,7 @@ def _panels(
             fits = math.prod(_count(table, each) for each in [*panel, key]) <= _USUAL_PANELS
             if fits and key != "problem.kind":
                 panel.append(key)
+        panel.sort(key=lambda key: _count(table, key) == 1)
     if (count := math.prod(_count(table, key) for key in panel)) > MAX_PANELS:
         raise AnalysisError(f"that makes {count} panels, and a figure takes {MAX_PANELS}")
     return tuple(panel), tuple(key for key in free if key not in panel)
@@ -94,7 +96,8 @@ def line_layout(
     if color and _count(table, color) > MAX_COLORS:
         raise AnalysisError(f"{color} has more values than the {MAX_COLORS} colours of a figure")
     series = [color] if color else []
-    if "model" in free and color != "model" and (models_together or asked.panel is not None):
+    models_together = models_together or asked.panel is not None or not color
+    if "model" in free and models_together:
         series.append("model")
     free = [key for key in free if key not in series]
     return Layout(color or "loss", tuple(series), *_panels(table, free, asked.panel))

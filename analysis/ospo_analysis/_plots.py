@@ -12,27 +12,26 @@ import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from ._draw import Axes, Canvas, draw_lines, draw_rows, is_word_axis
+from ._draw import Canvas, draw_lines, draw_rows, is_word_axis
 from ._errors import AnalysisError, unknown
 from ._estimator import Estimator
 from ._keys import (
     Cell,
     axis_label,
     capitalized,
-    floats,
     levels,
     value_label,
 )
 from ._layout import METHOD, Layout, Placement, default_x, line_layout, row_layout, split
 from ._metrics import METRICS, Metric, choose_metric, method_keys, yardstick_note
+from ._notes import show_slopes, show_tags
 from ._output import write_output
 from ._pairs import Cells
 from ._points import cell_points, trace_points
 from ._results import Results, describe_shared, planned_trials
 from ._stats import CONFIDENCE, Floats
-from ._style import FAINT, RC, Look
+from ._style import RC
 from ._summary import check_confidence, convergence_metric, slopes
 
 IMAGE_FORMATS = ("png", "pdf", "svg")
@@ -186,28 +185,6 @@ def _compare(request: Request) -> Pages:
     return Pages(request, estimator, points, layout, draw, f"{label} against {_noun(x)}")
 
 
-def _show_slopes(axes: Axes, lines: list[tuple[Look, pd.DataFrame]]) -> None:
-    """Each line's slope in a legend beside the panel, and a guide at the theorems' rate."""
-    fitted = [(look, line["slope"].iloc[0]) for look, line in lines if line["slope"].notna().any()]
-    handles = [Line2D([], [], **look.line()) for look, _ in fitted]
-    labels = [f"{slope:+.2f}".replace("-", "\N{MINUS SIGN}") for _, slope in fitted]
-    rounds = np.concatenate([floats(line, "x") for _, line in lines])
-    ends = np.array([rounds.min(), rounds.max()])
-    low, high = axes.get_ylim()
-    start = min(1.15 * low * np.sqrt(ends[1] / ends[0]), high)
-    guide = axes.plot(ends, start * np.sqrt(ends[0] / ends), color=FAINT, linewidth=0.5, zorder=1)
-    axes.legend(
-        [*handles, *guide],
-        [*labels, "\N{MINUS SIGN}1/2"],
-        title="Slope",
-        loc="center left",
-        bbox_to_anchor=(1, 0.5),
-        borderaxespad=0,
-        handletextpad=0.4,
-        fontsize=7,
-    )
-
-
 def _convergence(request: Request) -> Pages:
     results = request.results
     if (
@@ -227,9 +204,7 @@ def _convergence(request: Request) -> Pages:
         raise AnalysisError(f"no mean {metric.label} is positive, as a logarithmic scale needs")
     layout = line_layout(points, keys, request.placement)
     style = {"log_x": True, "log_y": True, "tick_each_x": True, "bands": False}
-    canvas = request.canvas(
-        layout, axis_label("horizon"), estimator, decorate=_show_slopes, **style
-    )
+    canvas = request.canvas(layout, axis_label("horizon"), estimator, decorate=show_slopes, **style)
     remark = "Slopes are least-squares fits; the thin line has the theorems' slope of -1/2."
     if len(points) < len(every):
         remark += f" Points that are not positive ({len(every) - len(points)}) are left out."
@@ -247,19 +222,19 @@ def _cost(request: Request) -> Pages:
     estimator = request.estimator(estimator_metric)
     points = cell_points(request.results, estimator)
     points = points.assign(x=points["seconds"])
-    taken = ("loss", "model", *request.placement.named())
-    knobs = [key for key in method_keys(request.results) if key not in taken]
+    free = [key for key in method_keys(request.results) if key not in request.placement.named()]
+    knobs = [key for key in free if not is_word_axis(points, key)]
     along = request.placement.x or max(knobs, key=lambda k: len(levels(points, k)), default=None)
     if along == METHOD:
         raise AnalysisError("in a cost figure, x names the swept key along which points are joined")
     layout = line_layout(points, request.free_keys(along), request.placement, models_together=True)
-    joined = along is not None and not is_word_axis(points, along)
+    style: dict[str, Any] = {"log_x": bool(points["x"].min() > 0), "bands": False, "lines": False}
     remark = "A trial's time includes its data, its hindsight twin and what it reports."
     if along:
         points["tag"] = [value_label(along, value) for value in points[along].tolist()]
-        points = points.sort_values(along, kind="stable") if joined else points
-        remark += f" Labels give {_noun(along)}."
-    style = {"log_x": bool(points["x"].min() > 0), "bands": False, "lines": joined}
+        points = points if is_word_axis(points, along) else points.sort_values(along, kind="stable")
+        style.update(lines=True, decorate=show_tags)
+        remark += f" Lines run along {_noun(along)}, whose values label the longest."
     canvas = request.canvas(layout, "Mean CPU time per trial (s)", estimator, **style)
     subject = f"{estimator.metric.label} against CPU time"
     return Pages(
