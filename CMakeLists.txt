@@ -21,7 +21,7 @@ endfunction()
 
 # libospo, compiled once for both of its forms.
 ospo_sources(library_sources base kernels problem learn policy)
-set(library_dependencies ospo::openblas ospo::glpk ospo::z m)
+set(library_dependencies ospo::openblas ospo::glpk ospo::z m -pthread)
 add_library(ospo_objects OBJECT ${library_sources})
 target_include_directories(ospo_objects PRIVATE include src)
 target_compile_definitions(ospo_objects PRIVATE OSPO_VERSION="${PROJECT_VERSION}")

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include <ospo/ospo.h>
 
@@ -292,6 +293,30 @@ static void damaged_states_are_refused(void **state) {
     assert_same_future(policy, restored);
 }
 
+static void a_state_holds_its_region(void **state) {
+    (void)state;
+    static const char text[] = "Maximize\n obj: a + b + c + d\nSubject To\n"
+                               " one: a + 2 b + c + d <= 2\n two: a + c <= 1\nEnd\n";
+    char path[] = "/tmp/ospo-api-XXXXXX.lp";
+    int file = mkstemps(path, (int)strlen(".lp"));
+    assert_int_equal(write(file, text, strlen(text)), strlen(text));
+    close(file);
+    ospo_policy *policy = create(OPTIONS({"horizon", "200"}, {"data.features", "2"},
+                                         {"problem.kind", "lp"}, {"problem.file", path},
+                                         {"resources.upper", "[1, 2]"}, {"resources.mode", "soft"}),
+                                 NULL);
+    assert_int_equal(unlink(path), 0);
+    for (int round = 0; round < 25; round++)
+        play(policy, (double[D]){0});
+    void *bytes = NULL;
+    size_t size = 0;
+    ospo_policy *restored = NULL;
+    assert_int_equal(ospo_save(policy, &bytes, &size, NULL), OSPO_OK);
+    assert_int_equal(ospo_restore(bytes, size, NULL, &restored, NULL), OSPO_OK);
+    free(bytes);
+    assert_same_future(policy, restored);
+}
+
 static void a_state_grows_with_the_rounds_played_and_not_the_horizon(void **state) {
     (void)state;
     ospo_policy *policy =
@@ -316,6 +341,7 @@ int main(void) {
         cmocka_unit_test(a_failed_oracle_is_recovered_from),
         cmocka_unit_test(items_may_be_absent),
         cmocka_unit_test(damaged_states_are_refused),
+        cmocka_unit_test(a_state_holds_its_region),
         cmocka_unit_test(a_state_grows_with_the_rounds_played_and_not_the_horizon),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
