@@ -1,25 +1,26 @@
 #!/usr/bin/env bash
-# Measures the figures of docs/scaling.md, in about two minutes. It needs two idle cores and 1 GB
-# under TMPDIR. OSPO names the program (default build/ospo), and REPEATS the timed pairs (default 3).
+# Measures the figures of docs/scaling.md, in about two minutes. It needs two idle cores and 2 GB
+# under TMPDIR. OSPO names the program (default build/ospo), REPEATS the number of timed pairs (3),
+# and SEEDS their seeds (40).
 set -euo pipefail
 export LC_ALL=C OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 ospo=$(realpath "${OSPO:-$root/build/ospo}")
 knapsack=$root/configs/knapsack.yaml
+seeds=${SEEDS:-40}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# Prints the wall-clock seconds of a command, and keeps its stderr in `log`.
+# Prints the wall-clock and CPU seconds of a command, and keeps its stderr in `log`.
 seconds() {
-  local start=$EPOCHREALTIME status=0
-  "$@" >/dev/null 2>log || status=$?
-  if ((status != 0 && status != 75)); then
+  local TIMEFORMAT='%R %U %S'
+  if ! { time "$@" >/dev/null 2>log; } 2>spent; then
     cat log >&2
-    return "$status"
+    return 1
   fi
-  awk -v start="$start" -v end="$EPOCHREALTIME" 'BEGIN { printf "%.2f", end - start }'
+  awk '{ printf "%.2f s (%.2f CPU)", $1, $2 + $3 }' spent
 }
 
 on_two_ranks() {
@@ -27,9 +28,10 @@ on_two_ranks() {
 }
 
 side_by_side() {
-  mpirun -n 1 --bind-to none "$ospo" run "$knapsack" seed=1..20 -o first.h5 --overwrite &
+  mpirun -n 1 --bind-to none "$ospo" run "$knapsack" "seed=1..$((seeds / 2))" -o first.h5 --overwrite &
   local first=$!
-  mpirun -n 1 --bind-to none "$ospo" run "$knapsack" seed=21..40 -o second.h5 --overwrite
+  mpirun -n 1 --bind-to none "$ospo" run "$knapsack" "seed=$((seeds / 2 + 1))..$seeds" \
+    -o second.h5 --overwrite
   wait "$first"
 }
 
@@ -40,8 +42,8 @@ root_memory() {
 echo "The knapsack config: 2 ranks, against two runs of half the seeds side by side"
 for ((repeat = 0; repeat < ${REPEATS:-3}; repeat++)); do
   apart=$(seconds side_by_side)
-  together=$(seconds on_two_ranks "$knapsack" -o both.h5 --overwrite)
-  awk -v a="$together" -v b="$apart" 'BEGIN { printf "  %.2f s / %.2f s = %.3f\n", a, b, a / b }'
+  together=$(seconds on_two_ranks "$knapsack" "seed=1..$seeds" -o both.h5 --overwrite)
+  awk -v a="$together" -v b="$apart" 'BEGIN { printf "  %s / %s = %.3f\n", a, b, a / b }'
 done
 sed -n 's/^timing: \(trials\)/  \1/p' log
 trial_seconds=$("$ospo" export both.h5 | awk -F, '
@@ -51,10 +53,10 @@ trial_seconds=$("$ospo" export both.h5 | awk -F, '
 echo "The root's memory, MPI's own included"
 seconds on_two_ranks "$knapsack" horizon=1 noise=0 loss=saa seed=1 -o one.h5 >/dev/null
 echo "  one trial of one round: $(root_memory)"
-seconds on_two_ranks "$root/configs/longest_path.yaml" seed=1..4 -o path.h5 >/dev/null
-echo "  the path config, 4 seeds: $(root_memory)"
+seconds on_two_ranks "$root/configs/longest_path.yaml" seed=1 -o path.h5 >/dev/null
+echo "  the path config, one seed: $(root_memory)"
 
-echo "Tiny trials on 2 ranks, in seconds"
+echo "Tiny trials on 2 ranks"
 tiny=("$knapsack" horizon=10 noise=0 loss=saa report.trace_points=10 -o tiny.h5)
 for trials in 250000 1000000; do
   rm -f tiny.h5
@@ -64,11 +66,11 @@ for trials in 250000 1000000; do
   resume=$(seconds on_two_ranks "${tiny[@]}" "seed=1..$trials")
   status=$(seconds "$ospo" status tiny.h5 --check)
   export=$(seconds "$ospo" export tiny.h5)
-  echo "  $trials: run $run; resume when complete $resume; status $status; export $export"
+  echo "  $trials: run $run; resume when complete $resume"
+  echo "    status $status; export $export"
   echo "    root: $memory; $costs"
-  if ((trials == 250000)); then
-    echo "    grow by one seed $(seconds on_two_ranks "${tiny[@]}" "seed=0..$trials")"
-  fi
+  growth=$(seconds on_two_ranks "${tiny[@]}" "seed=0..$trials")
+  echo "    grow by one seed $growth, in $(root_memory)"
 done
 
 echo "The model, from the costs above and the knapsack config's trials as measured here"

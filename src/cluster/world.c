@@ -11,9 +11,20 @@
 /* MPI counts in an int. */
 #define PIECE_BYTES ((size_t)1 << 28)
 
+static bool has_joined;
+
+/* LeakSanitizer's hook. Open MPI leaks from modules that it then unloads, which no suppression can
+ * name. NOLINTBEGIN(bugprone-reserved-identifier) */
+__attribute__((visibility("default"))) int __lsan_is_turned_off(void);
+int __lsan_is_turned_off(void) {
+    return has_joined;
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
+
 Status world_join(World *world, Error *error) {
     TRY(launcher_check(0, error));
     launcher_tune_mpi();
+    has_joined = true;
     int level = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
     MPI_Comm_rank(MPI_COMM_WORLD, &world->rank);

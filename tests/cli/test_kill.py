@@ -31,11 +31,11 @@ def kill_after(ospo, process, condition, delay):
     return alive
 
 
-def test_kills_at_random_moments(ospo, knapsack):
-    """A launch dies soon after it starts a draft, starts its trials, or marks some of them done."""
+def test_kills_at_random_moments(ospo, knapsack, fault):
+    """A launch dies as it creates or grows the file, starts its trials, or marks some done."""
     draw = random.Random(20)
     draft = Path("a.h5.ospo-draft")
-    known, seeds, launches, kills, in_draft = {}, 0, 0, 0, 0
+    known, seeds, launches, kills = {}, 0, 0, 0
 
     def sweep():
         return ("run", knapsack, "horizon=200,300", "report.trace_points=20", f"seed=1..{seeds}")
@@ -47,19 +47,21 @@ def test_kills_at_random_moments(ospo, knapsack):
     while kills < KILLS:
         moment = ("draft", "start", "progress")[launches % 3]
         launches += 1
-        seeds += 30 * (moment != "start")
+        seeds += 40 if 10 * seeds - len(known) < 300 else moment == "draft"
         draft.unlink(missing_ok=True)
-        io = draw.choice(["parallel", "parallel", "root"])
-        process = ospo.start(*sweep(), "-o", "a.h5", "--io", io, ranks=draw.choice([None, 2, 3, 4]))
+        io, ranks = draw.choice(["parallel", "parallel", "root"]), draw.choice([None, 2, 3, 4])
+        env = fault(f"kill {draw.randint(1, 20)}", 0) if moment == "draft" else None
+        process = ospo.start(*sweep(), "-o", "a.h5", "--io", io, ranks=ranks, env=env)
         if moment == "draft":
-            kills += kill_after(ospo, process, draft.exists, draw.uniform(0, 0.005))
+            process.communicate()
+            assert draft.exists()
+            kills += 1
         elif moment == "start":
             kills += kill_after(ospo, process, process.stderr.readline, draw.uniform(0, 0.3))
         else:
             kills += kill_after(ospo, process, has_progressed, draw.uniform(0, 0.1))
-        in_draft += draft.exists()
         known = check_survivors(known)
-    print(f"{kills} kills, {in_draft} of them in a draft; {len(known)} trials were done by then")
+    print(f"{kills} kills in {launches} launches; {len(known)} trials were done by then")
     assert known
     ospo(*sweep(), "-o", "a.h5", ranks=2)
     check_survivors(known)
