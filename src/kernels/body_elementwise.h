@@ -78,15 +78,16 @@ static inline Vec exponential(Vec z) {
     return series * (Vec)(((Bits)shifted + 127) << 23);
 }
 
-static void link_mean(const float *z, const float *actual, size_t size, float scale, float bend,
+static void link_mean(const float *z, const float *actual, size_t size, float up, float down,
                       float limit, float *out) {
     for (size_t i = 0; i < size; i += WIDTH) {
-        Vec x = clip(load(z + i), LINK_MOST);
-        Vec up = scale * exponential(x), down = splat(0);
-        if (bend != 0)
-            down = scale * bend * exponential(-x);
-        Vec mean = up - down;
-        store(out + i, actual ? clip((mean - load(actual + i)) / (up + down), limit) : mean);
+        Vec x = clip(load(z + i), LINK_MOST), rising = up * exponential(x), falling = splat(0);
+        if (down != 0)
+            falling = down * exponential(-x);
+        Vec result = rising - falling;
+        if (actual)
+            result = clip((result - load(actual + i)) / (rising + falling), limit);
+        store(out + i, result);
     }
 }
 

@@ -104,9 +104,9 @@ typedef struct Kernels {
     void (*rescale)(float *x, size_t rows, size_t lanes, const float *scale, const float *shift,
                     float limit);
 
-    /* The link: mean = scale (e^z - bend e^-z), with z clipped to +-LINK_MOST. With `actual` NULL,
+    /* The link: mean = up e^z - down e^-z, with z clipped to +-LINK_MOST. With `actual` NULL,
      * out = mean. Otherwise out = (mean - actual) / (d mean / d z), clipped to +-limit. */
-    void (*link)(const float *z, const float *actual, size_t size, float scale, float bend,
+    void (*link)(const float *z, const float *actual, size_t size, float up, float down,
                  float limit, float *out);
 
     /* Gives the same bits in every set of kernels. */

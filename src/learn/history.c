@@ -27,7 +27,7 @@ Status ospo_history_create(const Task *task, History *history, Error *error) {
         .origin = NEW_STATE(arena, double, task->features),
         .sum = NEW_STATE(arena, double, task->features),
         .square = NEW_STATE(arena, double, task->features),
-        .block_sums = NEW_STATE(arena, double, 2 * blocks),
+        .block_sums = NEW_STATE(arena, double, 3 * blocks),
     };
     TRY(ospo_arena_check(arena, error));
     for (size_t f = 0; f < task->inputs; f++)
@@ -64,27 +64,29 @@ void ospo_history_record(History *history, const double *features, const uint8_t
     }
     float *stored = history->outcomes + row * history->outcome_width;
     for (size_t k = 0; k < task->problem->blocks; k++, outcome += items, stored += items) {
-        double sum = 0, size = 0;
+        double sum = 0, size = 0, square = 0;
         for (size_t j = 0; j < items; j++) {
             stored[j] = (float)outcome[j];
             sum += outcome[j];
             size += fabs(outcome[j]);
+            square += outcome[j] * outcome[j];
         }
-        history->block_sums[2 * k] += sum;
-        history->block_sums[2 * k + 1] += size;
+        history->block_sums[3 * k] += sum;
+        history->block_sums[3 * k + 1] += size;
+        history->block_sums[3 * k + 2] += square;
     }
 }
 
 void ospo_history_refresh(History *history) {
     const Task *task = history->task;
-    const double seen = fmax(*history->seen, 1);
+    const double seen = fmax(*history->seen, 1), entries = seen * (double)task->outputs;
     for (size_t k = 0; k < task->problem->blocks; k++) {
-        double sum = history->block_sums[2 * k], size = history->block_sums[2 * k + 1];
-        history->blocks[k] = (BlockScale){
-            .size = (float)(size / (seen * (double)task->outputs)),
-            .sign = sum < 0 ? -1.0F : 1.0F,
-            .bend = size > fabs(sum) ? (float)((1 - fabs(sum) / size) / 2) : 0,
-        };
+        const double *sums = history->block_sums + 3 * k;
+        const double mean = sums[0] / entries, size = sums[1] / entries;
+        const double deviation = sqrt(fmax(0, sums[2] / entries - mean * mean));
+        history->blocks[k] =
+            (BlockScale){(float)size, (float)((size + mean) / 2), (float)((size - mean) / 2),
+                         size > 0 ? (float)(deviation / size) : 0};
     }
     for (size_t f = 0; task->standardize && f < task->features; f++) {
         double mean = history->sum[f] / seen, variance = history->square[f] / seen - mean * mean;

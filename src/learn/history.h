@@ -9,9 +9,9 @@
 
 /* Of the entries of one block of outcomes, as of the last refresh. */
 typedef struct {
-    float size; /* the mean absolute value */
-    float sign; /* of the mean */
-    float bend; /* the share of the absolute values that entries of the other sign make up */
+    float size;               /* the mean absolute value */
+    float positive, negative; /* the parts of it that the entries of each sign make up */
+    float spread;             /* the standard deviation over `size` */
 } BlockScale;
 
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
     double *seen;         /* the number of (round, present item) pairs, or of rounds */
     double *origin;       /* [features]: the first values seen, which keeps float32 precise */
     double *sum, *square; /* [features] */
-    double *block_sums;   /* [blocks][2]: of the values, and of their absolute values */
+    double *block_sums;   /* [blocks][3]: of the values, their absolute values and their squares */
 } History;
 
 Status ospo_history_create(const Task *task, History *history, Error *error);

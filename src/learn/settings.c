@@ -33,8 +33,10 @@ const Option ospo_learn_options[] = {
     {"training.averaging", OPTION_REAL, AT(averaging), "0",
      "predict with a moving average of the weights that keeps this share at each update", .low = 0,
      .high = 1, .flags = OPTION_BELOW_HIGH},
-    {"training.weight_decay", OPTION_REAL, AT(weight_decay), "0",
-     "each step shrinks the weights by rate * weight_decay, as in AdamW", .low = 0, .high = 100},
+    {"training.weight_decay", OPTION_REAL_OR_WORD, AT(weight_decay), "0",
+     "each step shrinks the weights by rate * weight_decay, as in AdamW; auto follows the noise, "
+     "for log_link",
+     .low = 0, .high = 100, .words = "auto"},
     {"training.window", OPTION_INTEGER, AT(window), "0",
      "learn from this many of the latest rounds; 0 for all", .low = 0, .high = 1e9},
     {"training.forgetting", OPTION_REAL, AT(forgetting), "1",

@@ -11,7 +11,8 @@ typedef struct {
     int64_t hidden, layers;
     int64_t steps, batch, epochs;
     double rate, rate_decay;
-    double averaging, weight_decay;
+    double averaging;
+    NumberOrWord weight_decay;
     int64_t window;
     double forgetting;
     double perturbation;

@@ -13,6 +13,7 @@ typedef struct {
     uint64_t steps, fits, shuffles;
     double decay1, decay2; /* beta1^steps, beta2^steps */
     float unit;            /* of the outcomes, fixed once they are seen not to be all zero */
+    double weight_decay;
 } Progress;
 
 typedef struct {
@@ -109,7 +110,7 @@ static void apply_gradient(Trainer *t) {
                      .gain = (float)gain,
                      .rate = (float)(rate * root / (1 - progress->decay1)),
                      .epsilon = (float)(ADAM_EPSILON * root),
-                     .keep = (float)(1 - rate * settings->weight_decay)};
+                     .keep = (float)(1 - rate * progress->weight_decay)};
     if (step.size > 0)
         t->task->context->kernels->adam(&step);
     if (!t->folds)
@@ -174,6 +175,19 @@ static Status train_one_pass(Trainer *t, Error *error) {
     return STATUS_OK;
 }
 
+/* `auto` follows the ratio of noise to signal: the last batch's relative residuals, which are
+ * log_link's gradient, over the relative spread of the outcomes. */
+static void adapt_weight_decay(Trainer *t) {
+    const size_t blocks = t->task->problem->blocks, heads = t->folds ? 1 : blocks;
+    const float *residuals = t->batch.gradient;
+    double squares = t->task->context->kernels->dot(residuals, residuals, heads * t->batch.size);
+    double noise = sqrt(squares / (double)(heads * t->task->problem->items * t->batch.count));
+    double spread = 1e-6;
+    for (size_t k = 0; k < blocks; k++)
+        spread = fmax(spread, t->history->blocks[k].spread);
+    t->progress->weight_decay += 0.3 * (fmin(2, 3 * noise / spread) - t->progress->weight_decay);
+}
+
 static Status fit(Model *model, const double *price, Error *error) {
     Trainer *t = (Trainer *)model;
     const LearnSettings *settings = &t->task->settings;
@@ -188,6 +202,8 @@ static Status fit(Model *model, const double *price, Error *error) {
         TRY(train_on_draws(t, (size_t)settings->steps, error));
     for (int64_t epoch = 0; epoch < settings->epochs; epoch++)
         TRY(train_one_pass(t, error));
+    if (settings->weight_decay.word && progress->steps > 0)
+        adapt_weight_decay(t);
     /* The average starts short, or the first, poor weights would linger in it. */
     double fits = (double)progress->fits++;
     float keep = (float)fmin(settings->averaging, fits / (fits + 10));
@@ -255,7 +271,11 @@ Status ospo_trainer_create(const History *history, Network *network, Model **mod
     TRY(ospo_arena_check(arena, error));
     /* The constant input is 0 for an absent item. */
     t->batch.present = task->per_item ? t->x + task->features * items * lanes : NULL;
-    *t->progress = (Progress){.decay1 = 1, .decay2 = 1};
+    *t->progress =
+        (Progress){.decay1 = 1,
+                   .decay2 = 1,
+                   .weight_decay =
+                       task->settings.weight_decay.word ? 0.5 : task->settings.weight_decay.number};
     for (size_t j = 0; j < items; j++)
         t->ones[j] = 1;
     *model = &t->model;

@@ -1,5 +1,6 @@
 #include "policy/method.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "learn/loss.h"
@@ -26,7 +27,9 @@ Foresight ospo_method_foresight(const char *loss) {
 }
 
 /* The preset keeps what describes the user's data: the window, forgetting and standardisation. */
-static void tune(PolicySettings *s) {
+static void tune(PolicySettings *s, size_t features) {
+    /* Adam moves every weight alike, so a step moves a unit further the more inputs it has. */
+    const double rate = features <= 5 ? 0.04 : 0.04 * sqrt(5 / (double)features);
     s->loss = "log_link";
     s->beta = (NumberOrWord){NULL, 1.5};
     s->learn = (LearnSettings){.model = "mlp",
@@ -36,10 +39,10 @@ static void tune(PolicySettings *s) {
                                .layers = 1,
                                .steps = 20,
                                .batch = 32,
-                               .rate = 0.04,
+                               .rate = rate,
                                .rate_decay = 0.005,
                                .averaging = 0.7,
-                               .weight_decay = 0.3,
+                               .weight_decay = {"auto"},
                                .window = s->learn.window,
                                .forgetting = s->learn.forgetting};
     /* An LP is solved one round at a time, hundreds of times slower than the built-in oracles. */
@@ -50,15 +53,15 @@ static void tune(PolicySettings *s) {
                               .guard = 1.5};
 }
 
-PolicySettings ospo_method_expand(const PolicySettings *settings) {
+PolicySettings ospo_method_expand(const PolicySettings *settings, size_t features) {
     PolicySettings expanded = *settings;
     if (strcmp(settings->loss, "tuned") == 0)
-        tune(&expanded);
+        tune(&expanded, features);
     return expanded;
 }
 
 PolicySettings ospo_policy_twin(const PolicySettings *settings) {
-    PolicySettings twin = ospo_method_expand(settings);
+    PolicySettings twin = ospo_method_expand(settings, 1);
     twin.loss = "hindsight";
     return twin;
 }

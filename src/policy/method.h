@@ -9,7 +9,7 @@ const char *ospo_method_name(size_t at);
 
 Foresight ospo_method_foresight(const char *loss);
 
-/* The settings with a preset spelled out; any others as they are. */
-PolicySettings ospo_method_expand(const PolicySettings *settings);
+/* The settings with a preset spelled out for that many features; any others as they are. */
+PolicySettings ospo_method_expand(const PolicySettings *settings, size_t features);
 
 #endif

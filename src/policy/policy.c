@@ -171,7 +171,7 @@ Status ospo_policy_create(const Context *context, const PolicySettings *settings
                           const Problem *problem, const Shape *shape, Policy **policy,
                           Error *error) {
     Arena *arena = context->arena;
-    const PolicySettings s = ospo_method_expand(settings);
+    const PolicySettings s = ospo_method_expand(settings, shape->features);
     const size_t items = problem->items, resources = problem->resources;
     const size_t feature_count = shape->features * (shape->per_item ? items : 1);
     Policy *p = *policy = NEW(arena, Policy, 1);

@@ -20,9 +20,9 @@ typedef struct {
     Rule rule;
     const Market *market;
     Replay *replay;
-    Coordinate *weights; /* [ray_count] */
-    Coordinate *slopes;  /* [resources]: lambda */
-    double *sizes;       /* [blocks]: the sums of absolute outcomes */
+    Coordinate *weights;     /* [ray_count] */
+    Coordinate *slopes;      /* [resources]: lambda */
+    double *sizes, *squares; /* [blocks]: the sums of absolute and of squared outcomes */
 
     /* For one update. */
     double *units; /* [ray_count]: a typical reward over a typical consumption along the ray */
@@ -63,16 +63,27 @@ static Status step_weights(Resolve *r, Error *error) {
     return STATUS_OK;
 }
 
+/* A short history has not yet met its heaviest rounds, and a hard budget is never refunded. So
+ * expect 1 + caution / t times the consumption seen; less where its tail is light, with a squared
+ * coefficient of variation under 4. */
+static double markup(const Resolve *r, size_t resource) {
+    const Problem *problem = r->market->problem;
+    if (!problem->hard || problem->identity || r->sizes[1 + resource] == 0)
+        return 1;
+    const double played = (double)*r->market->rounds, size = r->sizes[1 + resource];
+    const double spread =
+        r->squares[1 + resource] * played * (double)problem->items / (size * size) - 1;
+    return 1 + r->market->settings.caution * fmin(1, spread / 4) / played;
+}
+
 static Status iterate(Resolve *r, Error *error) {
     const Market *market = r->market;
     const Utility *utility = market->problem->utility;
     const double horizon = (double)market->horizon, played = (double)*market->rounds;
-    /* A short history has not yet met its heaviest rounds, and a hard budget is never refunded. */
-    const double caution = market->problem->hard ? market->settings.caution : 0;
-    const double ahead = (horizon - played) * (1 + caution / played);
+
     TRY(ospo_replay_consumption(r->replay, market->price, r->final, error));
     for (size_t k = 0; k < utility->resources; k++)
-        r->final[k] = (market->used[k] + ahead * r->final[k]) / horizon;
+        r->final[k] = (market->used[k] + (horizon - played) * markup(r, k) * r->final[k]) / horizon;
     TRY(step_weights(r, error));
     utility->ops->slope(utility, r->final, r->dual);
     ospo_clip_lambda(utility, r->dual);
@@ -122,10 +133,14 @@ static Status observe(Rule *rule, const Round *round, Error *error) {
     const Problem *problem = r->market->problem;
     ospo_replay_record(r->replay, round);
     for (size_t k = 0; k < problem->blocks; k++) {
-        double size = 0;
-        for (size_t j = 0; j < problem->items; j++)
-            size += fabs(round->outcome[k * problem->items + j]);
+        const double *block = round->outcome + k * problem->items;
+        double size = 0, square = 0;
+        for (size_t j = 0; j < problem->items; j++) {
+            size += fabs(block[j]);
+            square += block[j] * block[j];
+        }
         r->sizes[k] += size;
+        r->squares[k] += square;
     }
     return STATUS_OK;
 }
@@ -140,6 +155,7 @@ Status ospo_resolve_create(const Market *market, Rule **rule, Error *error) {
                    .weights = NEW_STATE(arena, Coordinate, problem->set->ray_count),
                    .slopes = NEW_STATE(arena, Coordinate, problem->resources),
                    .sizes = NEW_STATE(arena, double, problem->blocks),
+                   .squares = NEW_STATE(arena, double, problem->blocks),
                    .units = NEW(arena, double, problem->set->ray_count),
                    .final = NEW(arena, double, problem->resources),
                    .dual = NEW(arena, double, problem->resources),

@@ -39,7 +39,8 @@ static double training_time(const PolicySettings *settings, const Simulation *s,
 }
 
 static double estimate_seconds(const Simulation *s) {
-    const PolicySettings settings = ospo_method_expand(&s->trial->settings->policy);
+    const PolicySettings settings =
+        ospo_method_expand(&s->trial->settings->policy, s->source->shape.features);
     const ReportSettings *report = &s->trial->settings->report;
     const Problem *problem = &s->player.problem;
     const double horizon = (double)s->source->shape.horizon, items = (double)problem->items;

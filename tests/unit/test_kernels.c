@@ -165,11 +165,11 @@ static void elementwise_kernels_match(void **state) {
         const float *x = rig_floats(&arena, &seed, 64), *y = rig_floats(&arena, &seed, 64);
         float z[64], mean[64], slope[64];
         kernels->combine(9, x, -2, y, 64, z);
-        kernels->link(z, NULL, 64, -3, 0.2F, 0, mean);
-        kernels->link(z, y, 64, -3, 0.2F, 0.9F, slope);
+        kernels->link(z, NULL, 64, 3, 0.6F, 0, mean);
+        kernels->link(z, y, 64, 3, 0.6F, 0.9F, slope);
         for (size_t i = 0; i < 64; i++) {
             assert_near(z[i], 9.0 * x[i] - 2.0 * y[i], 2e-6);
-            double up = -3 * exp((double)z[i]), down = -0.6 * exp((double)-z[i]);
+            double up = 3 * exp((double)z[i]), down = 0.6 * exp((double)-z[i]);
             assert_near(mean[i], up - down, 1e-5 * fabs(up + down));
             assert_near(slope[i], fmax(-0.9, fmin(0.9, (up - down - y[i]) / (up + down))), 1e-5);
         }

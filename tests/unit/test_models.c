@@ -103,7 +103,7 @@ static void every_regression_learns_the_mean(void **state) {
     assert_at_most(unexplained("loss=ls_cost model=mlp training.epochs=1 training.batch=20"), 0.1);
     assert_at_most(unexplained("loss=log_link model=mlp degree=1 data.offset=-1"), 0.1);
     assert_at_most(unexplained("loss=ls_pred model=forest"), 0.25);
-    assert_at_most(unexplained("loss=log_link model=forest training.standardize=always"), 0.25);
+
     assert_at_most(unexplained("loss=spo_plus model=forest"), 0.5);
 }
 
@@ -127,6 +127,8 @@ static double relative_error(const char *settings) {
 static void the_log_link_is_safe_from_heavy_tails(void **state) {
     (void)state;
     assert_at_most(relative_error("loss=log_link"), relative_error("loss=ls_pred") / 4);
+    assert_at_most(relative_error("loss=log_link model=forest"),
+                   relative_error("loss=ls_pred model=forest"));
     assert_at_most(relative_error("loss=log_link degree=7 data.offset=-0.5"),
                    relative_error("loss=ls_pred degree=7 data.offset=-0.5") / 2);
 }
