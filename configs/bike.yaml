@@ -1,4 +1,4 @@
-# Which hours of a day to open for casual riders, under a budget of registered riders displaced.
+# Pick at most six hours a day for their casual riders, under a budget of registered riders.
 #
 # The data is hour.csv of the UCI Bike Sharing data set, which is not shipped with ospo: H. Fanaee-T
 # and J. Gama, "Event labeling combining ensemble detectors and background knowledge", 2013.
