@@ -173,8 +173,8 @@ static Status check_width(Reader *reader, Error *error) {
 }
 
 static Status filled_cell(const Reader *reader, size_t column, const char **cell, Error *error) {
-    *cell = column == NO_COLUMN ? NULL : cell_at(reader, column);
-    if (!*cell || **cell)
+    *cell = cell_at(reader, column);
+    if (**cell)
         return STATUS_OK;
     return FAIL(error, STATUS_BAD_INPUT, "column '%s' is empty; fill the cell, or remove the row",
                 column_name(reader, column).text);
@@ -231,10 +231,12 @@ static Status survey_row(Reader *reader, Error *error) {
     TRY(check_width(reader, error));
     const char *round = NULL;
     const char *item = NULL;
-    TRY(filled_cell(reader, reader->columns.round, &round, error));
-    TRY(filled_cell(reader, reader->columns.item, &item, error));
-    if (item)
+    if (reader->columns.round != NO_COLUMN)
+        TRY(filled_cell(reader, reader->columns.round, &round, error));
+    if (reader->columns.item != NO_COLUMN) {
+        TRY(filled_cell(reader, reader->columns.item, &item, error));
         TRY(check_item_name(reader, item, error));
+    }
     size_t levels = 0;
     for (size_t entry = 0; entry < reader->width; entry++) {
         const char *cell = NULL;

@@ -102,12 +102,11 @@ static Status check_request(const SourceRequest *request, const LogHeader *log, 
     return STATUS_OK;
 }
 
-/* A log with no features gets one that is always 0, which leaves a model its biases. */
 static size_t coded_features(const Log *log) {
     size_t features = 0;
     for (size_t column = 0; column < log->header.columns; column++)
         features += log->levels[column] > 0 ? log->levels[column] : 1;
-    return features > 0 ? features : 1;
+    return features;
 }
 
 Status replay_create(const Context *context, const SourceRequest *request, Source **source,

@@ -122,7 +122,7 @@ def test_hindsight_takes_the_best_column_of_each_row(ospo):
     table = wide_table()
     played = rounds(ospo("trial", save(WIDE, text(table)), "loss=hindsight"))
     assert len(played) == 30
-    for row, logged in zip(played, table[1:]):
+    for row, logged in zip(played, table[1:], strict=True):
         best = logged.index(max(logged[2:5]))
         assert logged[best] > 0
         assert float(row["reward"]) == logged[best]
@@ -256,7 +256,11 @@ REFUSED = [
     ({"reward": ["r*"]}, GOOD, "data.features as a list"),
     ({"features": ["x"]}, GOOD, "needs data.reward"),
     ({**SMALL, "item": "x"}, GOOD, "data.item needs data.round"),
-    ({**SMALL, "round": "day"}, "day,x,r\n1,2,3\n1,2,3\n", "log.csv:3: round '1' is also on line 2"),
+    (
+        {**SMALL, "round": "day"},
+        "day,x,r\n1,2,3\n1,2,3\n",
+        "log.csv:3: round '1' is also on line 2",
+    ),
     (ITEMS, "day,item,x,r\n1,a,0,1\n2,a,0,1\n1,a,0,2\n", "lines 2 and 4 are both item 'a'"),
     (ITEMS, "day,item,x,r\n1,a,0,1\n,b,0,1\n", "log.csv:3: column 'day' is empty"),
     (ITEMS, "day,item,x,r1,r2\n1,a,0,1,2\n", "but a row is one item"),
