@@ -1,4 +1,5 @@
 /* The paths of a directed acyclic graph from an edge list. Item j is the file's edge j. */
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -39,12 +40,14 @@ typedef struct {
     uint32_t *order;    /* [nodes]: every edge goes forward in it */
     bool *reached[2];   /* [nodes]: from the source, and back from the sink */
     uint32_t *number;   /* [nodes]: among those that are kept */
+    uint32_t *repeat;   /* [edges]: 1 for the first edge between its nodes, 2 for the next */
 } Graph;
 
 static Status link_edges(Graph *graph, Arena *arena, Error *error) {
     const EdgeList *list = &graph->list;
     graph->waiting = NEW(arena, uint32_t, list->nodes);
     graph->order = NEW(arena, uint32_t, list->nodes);
+    graph->repeat = NEW(arena, uint32_t, list->edges);
     graph->number = NEW(arena, uint32_t, list->nodes);
     for (int side = TAIL; side <= HEAD; side++) {
         graph->first[side] = NEW(arena, uint32_t, list->nodes);
@@ -157,6 +160,27 @@ static bool is_on_a_path(const Graph *graph, uint32_t edge) {
     return graph->reached[TAIL][ends[TAIL]] && graph->reached[HEAD][ends[HEAD]];
 }
 
+/* Counts by head in `waiting`, which the sort has left all 0. */
+static void number_parallel_edges(Graph *graph) {
+    const EdgeList *list = &graph->list;
+    const uint32_t *next = graph->next[TAIL];
+    for (size_t node = 0; node < list->nodes; node++) {
+        for (uint32_t edge = graph->first[TAIL][node]; edge != NONE; edge = next[edge])
+            graph->repeat[edge] = ++graph->waiting[list->edge[edge].ends[HEAD]];
+        for (uint32_t edge = graph->first[TAIL][node]; edge != NONE; edge = next[edge])
+            graph->waiting[list->edge[edge].ends[HEAD]] = 0;
+    }
+}
+
+/* "a->b", and then "a->b#2". Returns the bytes that it takes; `name` may be NULL with no room. */
+static size_t name_edge(const Graph *graph, uint32_t edge, char *name, size_t room) {
+    const char *tail = graph->list.names[graph->list.edge[edge].ends[TAIL]];
+    const char *head = graph->list.names[graph->list.edge[edge].ends[HEAD]];
+    uint32_t repeat = graph->repeat[edge];
+    return 1 + (size_t)(repeat > 1 ? snprintf(name, room, "%s->%s#%u", tail, head, repeat)
+                                   : snprintf(name, room, "%s->%s", tail, head));
+}
+
 static DagSizes measure(Graph *graph) {
     const EdgeList *list = &graph->list;
     DagSizes sizes = {.items = list->edges};
@@ -166,15 +190,13 @@ static DagSizes measure(Graph *graph) {
         sizes.nodes += graph->reached[TAIL][node] && graph->reached[HEAD][node];
     }
     for (uint32_t edge = 0; edge < list->edges; edge++) {
-        const uint32_t *ends = list->edge[edge].ends;
         sizes.edges += is_on_a_path(graph, edge);
-        sizes.name_bytes +=
-            strlen(list->names[ends[TAIL]]) + sizeof "->" + strlen(list->names[ends[HEAD]]);
+        sizes.name_bytes += name_edge(graph, edge, NULL, 0);
     }
     return sizes;
 }
 
-static void fill(const Graph *graph, DagArrays arrays) {
+static void fill(const Graph *graph, DagArrays arrays, size_t name_bytes) {
     const EdgeList *list = &graph->list;
     size_t kept = 0;
     for (size_t at = 0; at < list->nodes; at++) {
@@ -187,11 +209,9 @@ static void fill(const Graph *graph, DagArrays arrays) {
             arrays.item[kept++] = edge;
         }
     }
-    char *name = arrays.names;
-    for (const Edge *edge = list->edge; edge < list->edge + list->edges; edge++) {
-        name = stpcpy(stpcpy(name, list->names[edge->ends[TAIL]]), "->");
-        name = stpcpy(name, list->names[edge->ends[HEAD]]) + 1;
-    }
+    size_t used = 0;
+    for (uint32_t edge = 0; edge < list->edges; edge++)
+        used += name_edge(graph, edge, arrays.names + used, name_bytes - used);
 }
 
 static Status read_graph(const ProblemSettings *settings, Arena *scratch, Arena *arena, Blob *file,
@@ -208,6 +228,7 @@ static Status read_graph(const ProblemSettings *settings, Arena *scratch, Arena 
     TRY(find_end(&graph, HEAD, settings->sink, &sink, error));
     spread(&graph, TAIL, source);
     spread(&graph, HEAD, sink);
+    number_parallel_edges(&graph);
     DagSizes sizes = measure(&graph);
     if (sizes.edges == 0)
         return REFUSE(error, settings->sink ? "problem.sink" : "problem.source",
@@ -218,7 +239,7 @@ static Status read_graph(const ProblemSettings *settings, Arena *scratch, Arena 
     carver = (Carver){NEW(arena, char, carver.size), 0};
     TRY(ospo_arena_check(arena, error));
     memcpy(carver.bytes, &sizes, sizeof sizes);
-    fill(&graph, carve(&carver, sizes));
+    fill(&graph, carve(&carver, sizes), sizes.name_bytes);
     *file = (Blob){carver.bytes, carver.size};
     return STATUS_OK;
 }

@@ -34,7 +34,7 @@ typedef struct {
 
 /* shares: [groups], each group's part of the rounds. All arguments must outlive the master. */
 Status ospo_master_create(const Context *context, const Problem *problem, Units units,
-                          const double *shares, size_t groups, Master **master, Error *error);
+                          const double *shares, size_t groups, Master **made, Error *error);
 
 /* Adds those of the probe's plans and points that would improve the last solution, and returns
  * their number. The first probe's two points must be one, and in the set. */

@@ -7,11 +7,11 @@ static Status not_finite(Error *error) {
                 "a cost is not finite: the model has diverged, or the data overflow");
 }
 
-/* x - x is 0 for a finite x, and NaN otherwise. */
+/* 0 x is 0 for a finite x, and NaN otherwise. */
 static bool all_finite(const double *cost, size_t items) {
     Pair sums = {0, 0};
     for (size_t j = 0; j + 1 < items; j += 2)
-        sums += ospo_pair(cost + j) - ospo_pair(cost + j);
+        sums += 0.0 * ospo_pair(cost + j);
     return sums[0] + sums[1] == 0 && isfinite(cost[items - 1]);
 }
 

@@ -2,6 +2,7 @@
 #ifndef OSPO_TESTS_PROBLEMS_H
 #define OSPO_TESTS_PROBLEMS_H
 
+#include <cblas.h>
 #include <dirent.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -98,9 +99,7 @@ static inline double best_value(Region *region, const double *cost, const uint8_
     Error error;
     double value = NAN;
     assert_ok(ospo_region_solve(region, cost, present, decision, &value, &error));
-    for (size_t j = 0; j < region->items; j++)
-        value += cost[j] * decision[j];
-    return value;
+    return value + cblas_ddot((int)region->items, cost, 1, decision, 1);
 }
 
 /* The items of a grid in the documented order, as [edges][tail, head]. Returns their number. */

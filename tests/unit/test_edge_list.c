@@ -37,6 +37,17 @@ static void a_code_page_can_be_named(void **state) {
     ospo_arena_free(&built.arena);
 }
 
+static void parallel_edges_have_names_of_their_own(void **state) {
+    (void)state;
+    write_file("edges", "a b\nb c\na c\na b\n");
+    Built built = {0};
+    const char *const *names = build(&built, DAG)->region->names;
+    assert_string_equal(names[0], "a->b");
+    assert_string_equal(names[2], "a->c");
+    assert_string_equal(names[3], "a->b#2");
+    ospo_arena_free(&built.arena);
+}
+
 static void faults_are_refused_with_file_and_line(void **state) {
     (void)state;
     static const char *const cases[][3] = {
@@ -69,6 +80,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_way_of_saving_reads_alike),
         cmocka_unit_test(a_code_page_can_be_named),
+        cmocka_unit_test(parallel_edges_have_names_of_their_own),
         cmocka_unit_test(faults_are_refused_with_file_and_line),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, remove_scratch_folder);
