@@ -156,7 +156,7 @@ def _caveats(results: Results, metric: Metric, verdicts: list[Verdict]) -> list[
     overdrawn = sum(verdict.clear and verdict.overdraws for verdict in verdicts)
     undefined = int((~np.isfinite(values)).sum())
     fewest = min((verdict.pairs for verdict in verdicts), default=_FEW_SEEDS)
-    oracles = [value_label("loss", name) for name in _oracles(results)]
+    oracles = [value_label("loss", name).lower() for name in _oracles(results)]
     notes = [
         (results.missing, f"The sweep is unfinished: {results.progress}."),
         (
@@ -182,7 +182,7 @@ def _caveats(results: Results, metric: Metric, verdicts: list[Verdict]) -> list[
         ),
         (
             verdicts and oracles,
-            f"Not ranked, for seeing what no real policy can: {', '.join(oracles)}.",
+            f"Benchmarks that see what no real policy can are not ranked: {', '.join(oracles)}.",
         ),
     ]
     return [text for condition, text in notes if condition and text]

@@ -28,8 +28,12 @@ _MOST_ROWS = 400  # of one table
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
+def _prose(text: str) -> str:
+    return escape(text).replace(" = ", "&nbsp;=&nbsp;")
+
+
 def _paragraph(text: str, kind: str = "note") -> str:
-    return f'<p class="{kind}">{escape(text)}</p>'
+    return f'<p class="{kind}">{_prose(text)}</p>'
 
 
 def _cut_note(rows: int, command: str) -> str:
@@ -46,13 +50,12 @@ def _finding(finding: Finding) -> Iterator[str]:
 
 def _figure(plot: Plot, position: int) -> str:
     image = base64.b64encode(rendered(plot, "svg")).decode()
-    inches = plot.figure.get_size_inches()[0]
-    size = f"width: {inches * 8.2:.0f}rem; min-width: {inches * 4.8:.0f}rem"
+    rems = 8.2 * plot.figure.get_size_inches()[0]
     subject = escape(plot.caption.partition(". ")[0])
     return (
-        f'<figure><div class="scroll" tabindex="0"><img alt="{subject}" style="{size}" '
-        f'src="data:image/svg+xml;base64,{image}"></div>'
-        f"<figcaption><b>Figure {position}.</b> {escape(plot.caption)}</figcaption></figure>"
+        f'<figure><img alt="{subject}" style="width: {rems:.0f}rem" '
+        f'src="data:image/svg+xml;base64,{image}">'
+        f"<figcaption><b>Figure {position}.</b> {_prose(plot.caption)}</figcaption></figure>"
     )
 
 
@@ -156,7 +159,7 @@ def _provenance(results: Results) -> Iterator[str]:
 def _page(results: Results, sections: dict[str, list[str]]) -> str:
     style = resources.files("ospo_analysis").joinpath("report.css").read_text(encoding="utf-8")
     seeds = plural(results.trials["seed"].nunique(), "seed")
-    extent = f"{results.progress}; {seeds}; {results.trials['seconds'].sum():,.0f} CPU seconds"
+    extent = f"{results.progress}; {seeds}; {results.trials['seconds'].sum():,.1f} s of CPU"
     links = " ".join(f'<a href="#{title.lower()}">{title}</a>' for title in sections)
     body = "\n".join(
         f'<section id="{title.lower()}"><h2>{title}</h2>\n' + "\n".join(parts) + "\n</section>"

@@ -62,19 +62,24 @@ _LOSSES = {
     "spo_plus": Look("#D55E00", "o"),
     "ls_cost": Look("#0072B2", "s"),
     "ls_pred": Look("#56B4E9", "D", (0, (2.5, 1.5))),
+    "perturbation_gradient": Look("#E69F00", "p"),
+    "fenchel_young": Look("#CC79A7", "P"),
+    "log_link": Look("#332288", "h"),
     "tuned": Look("#009E73", "*"),
     "saa": Look("#888888", "X", (0, (5, 1.5, 1, 1.5))),
     "true_model": Look("#000000", "+", (0, (4, 2))),
     "hindsight": Look("#000000", "x", (0, (1, 1.5))),
 }
-_FURTHER = [
-    Look("#E69F00", "p"),
-    Look("#CC79A7", "P"),
-    Look("#332288", "h"),
+_OTHERS = [
+    Look("#E69F00", "o"),
+    Look("#332288", "s"),
+    Look("#44AA99", "d"),
+    Look("#AA4499", "P"),
+    Look("#88CCEE", "h"),
+    Look("#999933", "p"),
     Look("#882255", "<"),
-    Look("#999933", ">"),
+    Look("#117733", ">"),
 ]
-_OTHER_KEYS = [*_FURTHER, Look("#44AA99", "d"), Look("#88CCEE", "8"), Look("#117733", "H")]
 _MODELS = {
     "linear": ("none", (0, (3, 1.5))),
     "mlp": ("full", "-"),
@@ -87,7 +92,7 @@ def _loss_look(loss: str, planned: pd.DataFrame) -> Look:
     if loss in _LOSSES:
         return _LOSSES[loss]
     unlisted = sorted(set(levels(planned, "loss")) - set(_LOSSES))
-    return _OTHER_KEYS[-1 - unlisted.index(loss) % len(_OTHER_KEYS)]
+    return _OTHERS[-1 - unlisted.index(loss) % len(_OTHERS)]
 
 
 def look_of(series: Cell, color: str, planned: pd.DataFrame) -> Look:
@@ -103,8 +108,8 @@ def look_of(series: Cell, color: str, planned: pd.DataFrame) -> Look:
     else:
         values = list(_MODELS) if color == "model" and value in _MODELS else levels(planned, color)
         place = values.index(value)
-        look = _OTHER_KEYS[place % len(_OTHER_KEYS)]
-        if is_numeric(planned, color) or len(values) > len(_OTHER_KEYS):
+        look = _OTHERS[place % len(_OTHERS)]
+        if is_numeric(planned, color) or len(values) > len(_OTHERS):
             shade = colormaps["viridis"](0.85 * place / max(len(values) - 1, 1))
             look = replace(look, color=to_hex(shade))
     if color != "model" and series.get("model") in _MODELS:
