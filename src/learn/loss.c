@@ -3,17 +3,15 @@
 #include <math.h>
 #include <string.h>
 
-static const Loss *const LOSSES[] = {
-    &ospo_spo_plus,      &ospo_ls_cost,  &ospo_ls_pred, &ospo_perturbation_gradient,
-    &ospo_fenchel_young, &ospo_log_link, NULL,
-};
+#define ADDRESS(name) &ospo_##name,
+static const Loss *const ALL[] = {LOSSES(ADDRESS) NULL};
 
 const Loss *ospo_loss_at(size_t at) {
-    return at < sizeof LOSSES / sizeof LOSSES[0] ? LOSSES[at] : NULL;
+    return at < sizeof ALL / sizeof ALL[0] ? ALL[at] : NULL;
 }
 
 const Loss *ospo_loss_find(const char *name) {
-    const Loss *const *loss = LOSSES;
+    const Loss *const *loss = ALL;
     while (*loss && strcmp((*loss)->name, name) != 0)
         loss++;
     return *loss;

@@ -1,4 +1,4 @@
-/* A training loss, known by its gradient. To add one, write loss_NAME.c and list it in loss.c. */
+/* A training loss, known by its gradient. To add one, write loss_NAME.c and list it in LOSSES. */
 #ifndef OSPO_LEARN_LOSS_H
 #define OSPO_LEARN_LOSS_H
 
@@ -34,8 +34,11 @@ typedef struct Loss {
     void (*link)(const Kernels *kernels, const BlockScale *scale, float *z, size_t size);
 } Loss;
 
-extern const Loss ospo_spo_plus, ospo_ls_cost, ospo_ls_pred, ospo_perturbation_gradient,
-    ospo_fenchel_young, ospo_log_link;
+#define LOSSES(X) \
+    X(spo_plus) X(ls_cost) X(ls_pred) X(perturbation_gradient) X(fenchel_young) X(log_link)
+
+#define DECLARE_LOSS(name) extern const Loss ospo_##name;
+LOSSES(DECLARE_LOSS)
 
 /* NULL past the end, or for a name that is not a loss. */
 const Loss *ospo_loss_at(size_t at);
