@@ -236,22 +236,21 @@ def _scale(axes: Axes, points: pd.DataFrame, canvas: Canvas, words: list[str]) -
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5 if across < 3 else 3, steps=[1, 2, 2.5, 5, 10]))
     if canvas.tick_each_x:
-        axes.set_xticks(_spaced(positions, log=canvas.log_x, letters=80 // across))
+        letters = min(84 // across, 60) - (13 if canvas.decorate else 0)
+        axes.set_xticks(_spaced(positions, log=canvas.log_x, letters=letters))
         axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(FuncFormatter(tick_text))
 
 
 def _spaced(values: Floats, *, log: bool, letters: int) -> list[float]:
-    """The values whose labels fit side by side on an axis that is so many letters long."""
+    """Every value, or every second, and so on: as many as fit an axis so many letters long."""
     places = np.log(values) if log else values
     places = (places - places[0]) / (np.ptp(places) or 1) * letters
-    kept, edge = [], -math.inf
-    for value, place in zip(values.tolist(), places.tolist(), strict=True):
-        half = len(tick_text(value)) / 2 + 0.3
-        if place - half >= edge:
-            kept.append(value)
-            edge = place + half
-    return kept
+    halves = np.array([len(tick_text(value)) / 2 + 0.3 for value in values.tolist()])
+    for step in range(1, len(values)):
+        if (np.diff(places[::step]) >= halves[::step][1:] + halves[::step][:-1]).all():
+            return list(values[::step].tolist())
+    return list(values[:1].tolist())
 
 
 def draw_lines(points: pd.DataFrame, canvas: Canvas, word_key: str | None = None) -> Figure:
