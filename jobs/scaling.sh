@@ -79,4 +79,4 @@ awk -v trial="$trial_seconds" '{
     0.8 * 1e6 * trial / ($8 + $1 * trial)
 }' <<<"$costs"
 echo "The same, from the constants in ospo plan"
-"$ospo" plan "$knapsack" seed=1..1000000 | sed -n '/^#.*[Rr]ank/s/^#/ /p'
+"$ospo" plan "$knapsack" seed=1..1000000 | sed -n '/^# ranks/s/^#/ /p'

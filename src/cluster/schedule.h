@@ -10,9 +10,10 @@
 #define BATCH_SECONDS_MOST 1.0
 #define BATCH_SECONDS_LEAST 0.004
 
-/* The root's CPU time, rounded up from what jobs/scaling.sh measures. */
+/* The root's CPU time as jobs/scaling.sh measures it, scaled to the speed that the estimates of
+ * trials assume. */
 #define ROOT_SECONDS_PER_BATCH 25e-6
-#define ROOT_SECONDS_PER_TRIAL 0.2e-6
+#define ROOT_SECONDS_PER_TRIAL 0.4e-6
 
 /* Up to this load, the root's queue is shorter than the batch that each rank holds in reserve. */
 #define ROOT_LOAD_MOST 0.8
