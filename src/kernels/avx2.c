@@ -19,10 +19,12 @@ typedef __m256 Mask;
 #define choose(mask, yes, no) _mm256_blendv_ps(no, yes, mask)
 #define larger _mm256_max_ps
 #define smaller _mm256_min_ps
+#define nonzero_bits(v) _mm256_movemask_ps(_mm256_cmp_ps(v, splat(0), _CMP_NEQ_UQ))
+#define PIN(v) __asm__("" : "+x"(v))
 
 /* Exact: the approximate instructions give different bits on Intel and AMD. */
-static inline Vec over_root(Vec top, Vec square, Vec epsilon) {
-    return top / (_mm256_sqrt_ps(square) + epsilon);
+static inline Vec over_root(Vec top, Vec square) {
+    return top / _mm256_sqrt_ps(square);
 }
 
 INLINE void transpose(Vec *v) {

@@ -19,10 +19,12 @@ typedef __mmask16 Mask;
 #define choose(mask, yes, no) _mm512_mask_blend_ps(mask, no, yes)
 #define larger _mm512_max_ps
 #define smaller _mm512_min_ps
+#define nonzero_bits(v) _mm512_cmp_ps_mask(v, splat(0), _CMP_NEQ_UQ)
+#define PIN(v) __asm__("" : "+v"(v))
 
-/* To 13 bits, which is ample for the length of an Adam step, at a sixth of the exact cost. */
-static inline Vec over_root(Vec top, Vec square, Vec epsilon) {
-    return top * _mm512_rcp14_ps(multiply_add(square, _mm512_rsqrt14_ps(square), epsilon));
+/* To 14 bits, which is ample for the length of an Adam step, at a tenth of the exact cost. */
+static inline Vec over_root(Vec top, Vec square) {
+    return top * _mm512_rsqrt14_ps(square);
 }
 
 INLINE void transpose(Vec *v) {

@@ -19,12 +19,14 @@ static inline size_t least(size_t a, size_t b) {
 #include "kernels/body_elementwise.h"
 #include "kernels/body_matrix.h"
 #include "kernels/body_oracles.h"
+#include "kernels/body_sparse.h"
 
 const Kernels KERNELS = {
     .name = KERNELS_NAME,
     .multiply = multiply,
     .dots = dots,
     .dot = dot,
+    .sparse_backward = sparse_backward,
     .gather = gather,
     .adam = adam,
     .combine = combine,

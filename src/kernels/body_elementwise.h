@@ -1,45 +1,56 @@
 /* Adam, the link and the generator. Part of body.h. */
 
-/* Added to both moments at every step. Without it the moments of a dead ReLU unit decay into
- * denormal numbers, on which a multiplication is a hundred times slower. The first moment
- * gets it times the weight, so that the zero weights of padding stay exactly zero. */
+/* This times the weight is added to the first moment at every step. Without it the moment of a dead
+ * ReLU unit decays into denormal numbers, on which a multiplication is a hundred times slower.
+ * The zero weights of padding stay exactly zero. */
 #define MOMENT_FLOOR 1e-25F
 
-INLINE void adam_block(const AdamStep *step, size_t block, bool fold, bool add) {
+/* Steps `blocks` blocks in one sweep, so that each gradient and folded weight is touched once. */
+INLINE void adam_blocks(const AdamStep *step, size_t block, size_t blocks, bool fold, bool decay) {
     const size_t size = step->size;
     float *weights = step->weights + block * size, *first = step->first + block * size;
     float *second = step->second + block * size, *folded = step->folded;
     const float *gradient = step->gradient;
-    const Vec rate = splat(-step->rate), epsilon = splat(step->epsilon), keep = splat(step->keep);
-    const Vec mix = splat(step->mix[block]), floor = splat(MOMENT_FLOOR);
-    const Vec into_first = (float)(1 - ADAM_BETA1) * step->gain * mix;
-    const Vec into_second = (float)sqrt(1 - ADAM_BETA2) * step->gain * mix;
+    const Vec rate = splat(-step->rate), keep = splat(step->keep);
+    const Vec epsilon = splat((float)((1 - ADAM_BETA2) * ADAM_EPSILON * ADAM_EPSILON));
+    Vec mix[2], into_first[2], into_second[2];
+    UNROLLED (size_t k = 0; k < blocks; k++) {
+        mix[k] = splat(step->mix[block + k]);
+        into_first[k] = (float)(1 - ADAM_BETA1) * step->gain * mix[k];
+        into_second[k] = (float)sqrt(1 - ADAM_BETA2) * step->gain * mix[k];
+    }
     for (size_t i = 0; i < size; i += WIDTH) {
-        Vec g = load(gradient + i), scaled = into_second * g, w = load(weights + i);
-        Vec m = multiply_add(splat((float)ADAM_BETA1), load(first + i),
-                             multiply_add(into_first, g, floor * w));
-        Vec v = multiply_add(splat((float)ADAM_BETA2), load(second + i),
-                             multiply_add(scaled, scaled, floor));
-        w = multiply_add(rate, over_root(m, v, epsilon), keep * w);
-        store(first + i, m);
-        store(second + i, v);
-        store(weights + i, w);
-        if (fold && add)
-            store(folded + i, multiply_add(mix, w, load(folded + i)));
-        else if (fold)
-            store(folded + i, mix * w);
+        Vec g = load(gradient + i), sum = splat(0);
+        if (fold && block > 0)
+            sum = load(folded + i);
+        UNROLLED (size_t k = 0; k < blocks; k++) {
+            const size_t at = k * size + i;
+            Vec scaled = into_second[k] * g, w = load(weights + at);
+            Vec m = multiply_add(splat((float)ADAM_BETA1), load(first + at),
+                                 multiply_add(into_first[k], g, MOMENT_FLOOR * w));
+            Vec v = multiply_add(splat((float)ADAM_BETA2), load(second + at),
+                                 multiply_add(scaled, scaled, epsilon));
+            if (decay)
+                w *= keep;
+            w = multiply_add(rate, over_root(m, v), w);
+            store(first + at, m);
+            store(second + at, v);
+            store(weights + at, w);
+            sum = multiply_add(mix[k], w, sum);
+        }
+        if (fold)
+            store(folded + i, sum);
     }
 }
 
 static void adam(const AdamStep *step) {
-    for (size_t block = 0; block < step->blocks; block++) {
-        if (!step->folded)
-            adam_block(step, block, false, false);
-        else if (block == 0)
-            adam_block(step, block, true, false);
-        else
-            adam_block(step, block, true, true);
-    }
+    size_t block = 0;
+    for (; step->folded && step->keep == 1 && block + 2 <= step->blocks; block += 2)
+        adam_blocks(step, block, 2, true, false);
+    for (; step->folded && block < step->blocks; block++)
+        adam_blocks(step, block, 1, true, true);
+    for (; block < step->blocks; block++)
+        adam_blocks(step, block, 1, false, true);
 }
 
 static void combine(float a, const float *x, float b, const float *y, size_t size, float *out) {

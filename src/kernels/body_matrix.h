@@ -55,7 +55,8 @@ INLINE void multiply_strip(const Product *p, size_t column, size_t vectors) {
         multiply_tile(p, row, column, 1, vectors);
 }
 
-static void multiply(const Product *p) {
+static void multiply(const Product *given) {
+    const Product copy = *given, *p = &copy; /* which no store can alias */
     size_t column = 0;
     for (; p->columns - column >= (size_t)TILE_VECTORS * WIDTH;
          column += (size_t)TILE_VECTORS * WIDTH)
@@ -70,42 +71,53 @@ static void multiply(const Product *p) {
 
 /* rows x columns = WIDTH dot products, reduced together. A tile that overhangs the matrix repeats
  * its last row or column, and does not store the repeats. */
-INLINE void dots_tile(const Dots *d, size_t row, size_t column, size_t rows, size_t columns) {
+INLINE void dots_tile(const Dots *d, const float *const *b, size_t row, size_t column, size_t rows,
+                      size_t columns) {
     const size_t depth = d->depth;
     const size_t real_rows = least(rows, d->rows - row);
     const size_t real_columns = least(columns, d->columns - column);
-    const float *a[WIDTH], *b[WIDTH];
+    const float *a[WIDTH];
     Vec sum[WIDTH];
     UNROLLED (size_t i = 0; i < rows; i++)
         a[i] = d->a + (row + least(i, real_rows - 1)) * depth;
-    UNROLLED (size_t j = 0; j < columns; j++)
-        b[j] = d->b + (column + least(j, real_columns - 1)) * depth;
     UNROLLED (size_t i = 0; i < WIDTH; i++)
         sum[i] = splat(0);
     for (size_t k = 0; k < depth; k += WIDTH) {
-        UNROLLED (size_t i = 0; i < WIDTH; i++)
-            sum[i] = multiply_add(load(a[i / columns] + k), load(b[i % columns] + k), sum[i]);
+        UNROLLED (size_t j = 0; j < columns; j++) {
+            Vec factor = load(b[j] + k);
+            PIN(factor);
+            UNROLLED (size_t i = 0; i < rows; i++)
+                sum[i * columns + j] = multiply_add(load(a[i] + k), factor, sum[i * columns + j]);
+        }
     }
     float sums[WIDTH];
     store(sums, sum_each(sum));
-    for (size_t i = 0; i < real_rows; i++) {
-        float bias = d->bias ? d->bias[row + i] : 0;
-        float *restrict c = d->c + (row + i) * d->c_row + column;
-        if (real_columns == columns) {
-            for (size_t j = 0; j < columns; j++)
-                c[j] = sums[i * columns + j] + bias;
-        } else {
+    UNROLLED (size_t i = 0; i < rows; i++) {
+        if (i >= real_rows)
+            break;
+        float *c = d->c + (row + i) * d->c_row + column, biased[WIDTH];
+        const float bias = d->bias ? d->bias[row + i] : 0;
+        for (size_t j = 0; j < columns; j++)
+            biased[j] = sums[i * columns + j] + bias;
+        if (real_columns == columns)
+            memcpy(c, biased, columns * sizeof *c);
+        else
             UNROLLED (size_t j = 0; j < columns; j++)
                 if (j < real_columns)
-                    c[j] = sums[i * columns + j] + bias;
-        }
+                    c[j] = biased[j];
     }
 }
 
-INLINE void dots_tiles(const Dots *d, size_t rows) {
-    for (size_t column = 0; column < d->columns; column += WIDTH / rows)
-        for (size_t row = 0; row < d->rows; row += rows)
-            dots_tile(d, row, column, rows, WIDTH / rows);
+INLINE void dots_tiles(const Dots *given, size_t rows) {
+    const Dots d = *given; /* a copy, which no store can alias */
+    const size_t columns = WIDTH / rows;
+    for (size_t column = 0; column < d.columns; column += columns) {
+        const float *b[WIDTH];
+        UNROLLED (size_t j = 0; j < columns; j++)
+            b[j] = d.b + least(column + j, d.columns - 1) * d.depth;
+        for (size_t row = 0; row < d.rows; row += rows)
+            dots_tile(&d, b, row, column, rows, columns);
+    }
 }
 
 static void dots(const Dots *d) {

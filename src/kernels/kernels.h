@@ -24,7 +24,8 @@ typedef struct {
     const uint32_t *item;        /* [edges]: the edge's row in costs and decisions */
 } Dag;
 
-/* c [rows][columns] = a [rows][depth] b [depth][columns], with columns a multiple of LANES. */
+/* c [rows][columns] = a [rows][depth] b [depth][columns], with columns a multiple of LANES.
+ * The gate may be c itself for a kernel, but not for ospo_multiply. */
 typedef struct {
     size_t rows, columns, depth;
     const float *a;
@@ -46,6 +47,24 @@ typedef struct {
     const float *bias; /* [rows], added to every column; or NULL */
 } Dots;
 
+typedef struct {
+    uint32_t start;
+    float value;
+} Term;
+
+/* Back through z = weights active' + biases, and the ReLU that made `active`, at a cost that
+ * follows the nonzero slopes. columns and width are multiples of LANES; no array has 2^32 entries.
+ */
+typedef struct {
+    size_t rows, columns, width;
+    const float *slope;   /* [rows][columns], at z */
+    const float *weights; /* [rows][width] */
+    float *active;        /* [columns][width]; replaced by the slope before the ReLU */
+    float *gradient;      /* [rows][width] of the weights, then [rows] of the biases */
+    Term *terms;          /* [rows + 1][columns] of scratch */
+    uint32_t *counts;     /* [columns] of scratch */
+} SparseHead;
+
 /* Turns rows of a table into lanes: out [width][lanes] = the sum over blocks k of mix[k] times
  * block k of row picks[lane]. The table must be readable for LANES floats past its end. */
 typedef struct {
@@ -62,15 +81,17 @@ typedef struct {
 #define ADAM_BETA2 0.999
 #define ADAM_EPSILON 1e-8
 
-/* One Adam step on `blocks` blocks of weights whose gradients are multiples of one array. */
+/* One Adam step on `blocks` blocks of weights whose gradients are multiples of one array. It
+ * divides by sqrt(v + epsilon^2), which takes one reciprocal root where sqrt(v) + epsilon takes two
+ * slow operations; the second moment carries the epsilon^2. */
 typedef struct {
     float *weights, *first, *second; /* [blocks][size]; the last two are the moments */
     size_t blocks, size;             /* size is a multiple of LANES */
     const float *gradient;           /* [size]; block k's gradient is gain * mix[k] times this */
     const float *mix;                /* [blocks] */
     float gain;
-    float rate;    /* learning rate * sqrt(1 - beta2^step) / (1 - beta1^step) */
-    float epsilon; /* ADAM_EPSILON * sqrt(1 - beta2^step) */
+    float rate; /* learning rate * sqrt(1 - beta2^step) / (1 - beta1^step) */
+
     float keep;    /* weights are first multiplied by this */
     float *folded; /* [size], set to the sum of mix[k] times the new block k; or NULL */
 } AdamStep;
@@ -91,6 +112,7 @@ typedef struct Kernels {
 
     void (*multiply)(const Product *product);
     void (*dots)(const Dots *dots);
+    void (*sparse_backward)(const SparseHead *head);
     void (*gather)(const Gather *gather);
     void (*adam)(const AdamStep *step);
 

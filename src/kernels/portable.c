@@ -7,6 +7,7 @@
 #define KERNELS_NAME "portable"
 #define WIDTH 4
 #define TILE_VECTORS 2
+#define PIN(v) (void)(v)
 
 typedef float Vec __attribute__((vector_size(16)));
 typedef int32_t Mask __attribute__((vector_size(16)));
@@ -39,9 +40,14 @@ static inline Vec smaller(Vec a, Vec b) {
     return choose(a < b, a, b);
 }
 
-static inline Vec over_root(Vec top, Vec square, Vec epsilon) {
+static inline unsigned nonzero_bits(Vec v) {
+    Mask bits = (v != splat(0)) & (Mask){1, 2, 4, 8};
+    return (unsigned)(bits[0] | bits[1] | bits[2] | bits[3]);
+}
+
+static inline Vec over_root(Vec top, Vec square) {
     Vec root = {sqrtf(square[0]), sqrtf(square[1]), sqrtf(square[2]), sqrtf(square[3])};
-    return top / (root + epsilon);
+    return top / root;
 }
 
 static inline void transpose(Vec *v) {

@@ -4,7 +4,9 @@
  *   TILE_VECTORS         the width of the register tile of a matrix product
  *   splat, multiply_add, greater, equal, choose
  *   larger, smaller      which give their second argument where either is NaN
- *   over_root(t, s, e)   t / (sqrt(s) + e), for s > 0
+ *   nonzero_bits(v)      bit i is set where lane i is not 0
+ *   PIN(v)               keeps v in a register, where the compiler would load it for each use
+ *   over_root(t, s)      t / sqrt(s), for s > 0
  *   transpose(v)         of WIDTH vectors, in place
  *   sum_each(v)          lane i is the sum of v[i]; spoils v */
 #ifndef OSPO_KERNELS_SETS_H

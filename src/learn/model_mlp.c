@@ -14,6 +14,8 @@ typedef struct {
     float *active; /* [layers][columns][width] */
     float *slopes; /* [2][columns][width]; one suffices for one layer */
     float *ones;   /* [columns] */
+    Term *terms;   /* for the sparse pass, under a loss whose slope is a difference of decisions */
+    uint32_t *counts;
 } Mlp;
 
 /* Where the weights into a layer after the first begin. */
@@ -75,23 +77,38 @@ static void backward_layer(const Mlp *mlp, size_t used, const float *into, const
         slope_below[i] = below[i] > 0 ? slope_below[i] : 0;
 }
 
+/* Sets the heads' gradients, and returns the slope at the last hidden layer. */
+static float *backward_heads(const Mlp *mlp, const Weights *weights, size_t used, float *active,
+                             const float *slope, float *gradient) {
+    const Kernels *kernels = mlp->task->context->kernels;
+    const size_t width = mlp->width, outputs = mlp->task->outputs, size = mlp->network.head_size;
+    if (mlp->terms && weights->head_count == 1) {
+        kernels->sparse_backward(&(SparseHead){outputs, used, width, slope, weights->heads, active,
+                                               gradient, mlp->terms, mlp->counts});
+        return active;
+    }
+    /* One head's slope can take the place of the activations, which spares the cache. */
+    float *below = weights->head_count == 1 ? active : mlp->slopes;
+    for (size_t k = 0; k < weights->head_count; k++, slope += outputs * used, gradient += size) {
+        ospo_multiply(kernels,
+                      &(Product){outputs, width, used, .a = slope, used, 1, active, gradient});
+        ospo_dots(kernels, &(Dots){outputs, 1, used, slope, mlp->ones, gradient + outputs * width,
+                                   .c_row = 1});
+        kernels->multiply(&(Product){used, width, outputs, .a = slope, 1, used,
+                                     weights->heads + k * size, below, .accumulate = k > 0,
+                                     .gate = k + 1 == weights->head_count ? active : NULL});
+    }
+    return below;
+}
+
 static void backward(Network *network, const Weights *weights, const Inputs *inputs,
                      const float *slope, float *gradient) {
     const Mlp *mlp = (Mlp *)network;
     const Kernels *kernels = mlp->task->context->kernels;
-    const size_t used = inputs->used, width = mlp->width, outputs = mlp->task->outputs;
-    const float *active = mlp->active + (mlp->layers - 1) * used * width;
-    float *here = mlp->slopes, *below = here + used * width;
-    for (size_t k = 0; k < weights->head_count; k++, slope += outputs * used) {
-        float *head = gradient + network->trunk_size + k * network->head_size;
-        ospo_multiply(kernels, &(Product){outputs, width, used, .a = slope, used, 1, active, head});
-        ospo_dots(kernels,
-                  &(Dots){outputs, 1, used, slope, mlp->ones, head + outputs * width, .c_row = 1});
-        ospo_multiply(kernels,
-                      &(Product){used, width, outputs, .a = slope, 1, used,
-                                 weights->heads + k * network->head_size, here, .accumulate = k > 0,
-                                 .gate = k + 1 == weights->head_count ? active : NULL});
-    }
+    const size_t used = inputs->used, width = mlp->width;
+    float *active = mlp->active + (mlp->layers - 1) * used * width;
+    float *here = backward_heads(mlp, weights, used, active, slope, gradient + network->trunk_size);
+    float *below = mlp->slopes + used * width;
     for (size_t layer = mlp->layers - 1; layer > 0; layer--) {
         size_t start = layer_start(mlp, layer);
         active -= used * width;
@@ -112,10 +129,14 @@ Status ospo_mlp_network(const Task *task, Network **network, Error *error) {
     float *active = NEW(arena, float, layers *columns *width);
     float *slopes = NEW(arena, float, (layers > 1 ? 2 : 1) * columns * width);
     float *ones = NEW(arena, float, columns);
+    bool sparse =
+        task->loss->target == TARGET_DECISION && (columns | task->outputs) * width < INT32_MAX;
+    Term *terms = sparse ? NEW(arena, Term, ((task->outputs + 1) * columns)) : NULL;
+    uint32_t *counts = NEW(arena, uint32_t, columns);
     TRY(ospo_arena_check(arena, error));
     for (size_t i = 0; i < columns; i++)
         ones[i] = 1;
-    *mlp = (Mlp){{0}, task, hidden, width, layers, active, slopes, ones};
+    *mlp = (Mlp){{0}, task, hidden, width, layers, active, slopes, ones, terms, counts};
     mlp->network =
         (Network){layer_start(mlp, layers), task->outputs * width + ospo_pad(task->outputs),
                   initialise, forward, backward};

@@ -21,7 +21,8 @@ struct Network {
     void (*initialise)(const Network *network, float *weights);
     /* z: [head_count * outputs][columns] */
     void (*forward)(Network *network, const Weights *weights, const Inputs *inputs, float *z);
-    /* After forward on the same batch. slope: like z. gradient: the trunk's, then the heads'. */
+    /* Once after each forward, on its batch. slope: like z. gradient: the trunk's, then the heads'.
+     */
     void (*backward)(Network *network, const Weights *weights, const Inputs *inputs,
                      const float *slope, float *gradient);
 };

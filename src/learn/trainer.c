@@ -109,7 +109,7 @@ static void apply_gradient(Trainer *t) {
                      .mix = &one,
                      .gain = (float)gain,
                      .rate = (float)(rate * root / (1 - progress->decay1)),
-                     .epsilon = (float)(ADAM_EPSILON * root),
+
                      .keep = (float)(1 - rate * progress->weight_decay)};
     if (step.size > 0)
         t->task->context->kernels->adam(&step);

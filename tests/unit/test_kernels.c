@@ -81,6 +81,45 @@ static void dots_match_and_stay_in_bounds(void **state) {
     check_dots(ospo_kernels_at(0), &seed, 131, 261, 272, false);
 }
 
+static void check_sparse(const Kernels *kernels, uint64_t *seed, size_t rows, size_t columns,
+                         size_t width) {
+    Arena arena = {0};
+    float *slope = rig_floats(&arena, seed, rows * columns);
+    for (size_t i = 0; i < rows * columns; i++)
+        slope[i] = draw(seed, 0, 1) < 0.3 ? slope[i] : 0;
+    const float *weights = rig_floats(&arena, seed, rows * width);
+    const float *active = rig_floats(&arena, seed, columns * width);
+    float *below =
+        memcpy(NEW(&arena, float, (columns * width)), active, columns * width * sizeof *active);
+    float *gradient = rig_floats(&arena, seed, rows * (width + 1));
+    kernels->sparse_backward(&(SparseHead){rows, columns, width, slope, weights, below, gradient,
+                                           NEW(&arena, Term, ((rows + 1) * columns)),
+                                           NEW(&arena, uint32_t, columns)});
+    for (size_t at = 0; at < rows * (width + 1); at++) {
+        bool bias = at >= rows * width;
+        size_t row = bias ? at - rows * width : at / width;
+        double sum = 0;
+        for (size_t c = 0; c < columns; c++)
+            sum += (double)slope[row * columns + c] * (bias ? 1 : active[c * width + at % width]);
+        assert_near(gradient[at], sum, 1e-5);
+    }
+    for (size_t at = 0; at < columns * width; at++) {
+        double sum = 0;
+        for (size_t row = 0; active[at] > 0 && row < rows; row++)
+            sum += (double)slope[row * columns + at / width] * weights[row * width + at % width];
+        assert_near(below[at], sum, 1e-5);
+    }
+    ospo_arena_free(&arena);
+}
+
+static void the_sparse_pass_matches(void **state) {
+    (void)state;
+    uint64_t seed = 9;
+    EACH_SET (kernels)
+        for (size_t n = 0; n < 20; n++)
+            check_sparse(kernels, &seed, 1 + n, LANES * between(&seed, 1, 10), LANES * (1 + n));
+}
+
 static void gather_matches(void **state) {
     (void)state;
     uint64_t seed = 3;
@@ -116,8 +155,7 @@ static void adam_follows_the_textbook(void **state) {
         for (size_t blocks = 1; blocks <= BLOCKS; blocks++) {
             Arena arena = {0};
             float first[ALL] = {0}, second[ALL] = {0}, folded[SIZE];
-            AdamStep step = {
-                .first = first, second, blocks, SIZE, .gain = 0.5F, .keep = 0.99F, folded};
+            AdamStep step = {.first = first, second, blocks, SIZE, .gain = 0.5F, .folded = folded};
             step.weights = rig_floats(&arena, &seed, ALL);
             step.mix = rig_floats(&arena, &seed, BLOCKS);
             double w[ALL], m[ALL] = {0}, v[ALL] = {0};
@@ -126,14 +164,15 @@ static void adam_follows_the_textbook(void **state) {
             for (int t = 1; t <= 20; t++) {
                 double bias1 = 1 - pow(0.9, t), bias2 = 1 - pow(0.999, t), sum[SIZE] = {0};
                 step.gradient = rig_floats(&arena, &seed, SIZE);
+                step.keep = t % 2 ? 1 : 0.99F;
                 step.rate = (float)(0.01 * sqrt(bias2) / bias1);
-                step.epsilon = (float)(1e-8 * sqrt(bias2));
+
                 kernels->adam(&step);
                 for (size_t i = 0; i < blocks * SIZE; i++) {
                     double g = 0.5 * step.mix[i / SIZE] * step.gradient[i % SIZE];
                     m[i] = 0.9 * m[i] + 0.1 * g;
                     v[i] = 0.999 * v[i] + 0.001 * g * g;
-                    w[i] = 0.99 * w[i] - 0.01 * m[i] / bias1 / (sqrt(v[i] / bias2) + 1e-8);
+                    w[i] = step.keep * w[i] - 0.01 * m[i] / bias1 / (sqrt(v[i] / bias2) + 1e-8);
                     sum[i % SIZE] += step.mix[i / SIZE] * w[i];
                     assert_near(step.weights[i], w[i], 2e-5);
                 }
@@ -149,7 +188,7 @@ static void idle_moments_never_become_denormal(void **state) {
     EACH_SET (kernels) {
         float weights[LANES] = {1}, first[LANES] = {1}, second[LANES] = {1e-3F}, zero[LANES] = {0};
         const float one = 1;
-        AdamStep step = {weights, first, second, 1, LANES, zero, &one, 1, 0.01F, 1e-8F, 1, NULL};
+        AdamStep step = {weights, first, second, 1, LANES, zero, &one, 1, 0.01F, 1, NULL};
         for (int t = 0; t < 100000; t++)
             kernels->adam(&step);
         assert_true(isnormal(first[0]) && isnormal(second[0]) && isnormal(second[1]));
@@ -274,6 +313,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(products_match),
         cmocka_unit_test(dots_match_and_stay_in_bounds),
+        cmocka_unit_test(the_sparse_pass_matches),
         cmocka_unit_test(gather_matches),
         cmocka_unit_test(adam_follows_the_textbook),
         cmocka_unit_test(idle_moments_never_become_denormal),

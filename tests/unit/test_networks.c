@@ -28,15 +28,16 @@ static double weighted_output(Network *network, const Weights *weights, const In
 static void check_backward(const char *settings, bool per_item) {
     Rig rig;
     uint64_t seed = 1;
-    rig_open(&rig, KNAPSACK "problem.items=3 training.batch=16 %s", settings);
+    rig_open(&rig, "problem.items=3 training.batch=16 %s", settings);
     const Task *task = &rig_learner(&rig, per_item)->task;
     float *w = NULL;
     Network *network = open_network(task, &w);
-    const size_t size = network->trunk_size + 4 * network->head_size, outputs = 4 * 3 * LANES;
+    const size_t blocks = rig.problem.blocks, outputs = blocks * 3 * LANES;
+    const size_t size = network->trunk_size + blocks * network->head_size;
     const size_t columns = task->copies * LANES;
     const Inputs inputs = {rig_floats(&rig.arena, &seed, task->inputs * columns), LANES, columns,
                            columns};
-    const Weights weights = {w, w + network->trunk_size, 4};
+    const Weights weights = {w, w + network->trunk_size, blocks};
     const float *slope = rig_floats(&rig.arena, &seed, outputs);
     float *z = NEW(&rig.arena, float, outputs), *gradient = NEW(&rig.arena, float, size);
     const double here = weighted_output(network, &weights, &inputs, slope, z, outputs);
@@ -66,9 +67,12 @@ static void check_backward(const char *settings, bool per_item) {
 static void backward_matches_finite_differences(void **state) {
     (void)state;
     for (int per_item = 0; per_item < 2; per_item++) {
-        check_backward("model=linear", per_item);
-        check_backward("model=mlp training.hidden=20", per_item);
-        check_backward("model=mlp training.hidden=9 training.layers=3", per_item);
+        check_backward(KNAPSACK "model=linear", per_item);
+        check_backward(KNAPSACK "model=mlp training.hidden=20", per_item);
+        check_backward(KNAPSACK "model=mlp training.hidden=9 training.layers=3", per_item);
+        /* One head: the sparse pass, then the dense one in place. */
+        check_backward("model=mlp training.hidden=9 training.layers=3 loss=spo_plus", per_item);
+        check_backward("model=mlp training.hidden=20 loss=ls_cost", per_item);
     }
 }
 
@@ -133,7 +137,7 @@ static void check_folding(const char *settings) {
             m[i] = 0.9 * m[i] + 0.1 * gradient[i];
             v[i] = 0.999 * v[i] + 0.001 * gradient[i] * gradient[i];
             w[i] -= (float)(0.01 * m[i] / (1 - pow(0.9, step + 1)) /
-                            (sqrt(v[i] / (1 - pow(0.999, step + 1))) + epsilon));
+                            sqrt(v[i] / (1 - pow(0.999, step + 1)) + epsilon * epsilon));
         }
     }
     double predicted[4 * 24];
