@@ -133,12 +133,23 @@ static void the_log_link_is_safe_from_heavy_tails(void **state) {
                    relative_error("loss=ls_pred degree=7 data.offset=-0.5") / 2);
 }
 
+/* One run at a high rate is chaotic, and its last digits turn on the CPU's rounding. */
+static double over_seeds(const char *settings) {
+    char text[256];
+    double mean = 0;
+    for (int seed = 1; seed <= 8; seed++) {
+        snprintf(text, sizeof text, "%s seed=%d", settings, seed);
+        mean += unexplained(text) / 8;
+    }
+    return mean;
+}
+
 static void training_options_do_what_they_are_for(void **state) {
     (void)state;
 #define NOISY "loss=ls_pred model=mlp training.rate=0.05 "
-    double plain = unexplained(NOISY);
-    assert_at_most(unexplained(NOISY "training.averaging=0.9"), 0.7 * plain);
-    assert_at_most(unexplained(NOISY "training.rate_decay=0.1"), 0.7 * plain);
+    double plain = over_seeds(NOISY);
+    assert_at_most(over_seeds(NOISY "training.averaging=0.9"), 0.7 * plain);
+    assert_at_most(over_seeds(NOISY "training.rate_decay=0.1"), 0.7 * plain);
     assert_at_most(0.5, unexplained("loss=ls_pred training.weight_decay=50"));
 #define DRIFTING "loss=ls_pred training.solver=exact degree=1 noise=0.1 data.drift=1 "
     double stale = unexplained(DRIFTING);
