@@ -51,7 +51,7 @@ if(OSPO_PROGRAM)
     list(APPEND OSPO_MISSING "${line}")
     # Forget this one, so that the next run finds the one that the user has since loaded.
     get_cmake_property(cached CACHE_VARIABLES)
-    list(FILTER cached INCLUDE REGEX "^HDF5_(C_|DIR|DIFF|hdf5)")
+    list(FILTER cached INCLUDE REGEX "^HDF5_(C_|DIR|DIFF|IS_PARALLEL|hdf5)")
     foreach(variable ${cached})
       unset(${variable} CACHE)
     endforeach()

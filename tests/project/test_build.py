@@ -36,3 +36,14 @@ def test_the_library_alone_compiles_for_arm(tmp_path):
     run("cmake", "-S", SOURCE, "-B", tmp_path, *options)
     run("cmake", "--build", tmp_path, "--target", "ospo_static")
     assert "AArch64" in run("readelf", "--file-header", tmp_path / "libospo.a")
+
+
+def test_a_library_that_was_missing_is_found_once_it_is_there(tmp_path):
+    """FindHDF5 caches that an HDF5 which it did not find is not parallel."""
+    configure = ["cmake", "-S", SOURCE, "-B", tmp_path, "-DBUILD_TESTING=OFF"]
+    modes = [f"-DCMAKE_FIND_ROOT_PATH_MODE_{kind}" for kind in ("LIBRARY", "INCLUDE", "PACKAGE")]
+    hidden = [f"-DCMAKE_FIND_ROOT_PATH={tmp_path}", "-DHDF5_C_COMPILER_EXECUTABLE="]
+    hidden.append("-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON")
+    said = run(*configure, *hidden, *(f"{mode}=ONLY" for mode in modes), status=1)
+    assert "libhdf5-openmpi-dev" in said
+    run(*configure, "-UCMAKE_FIND_ROOT_PATH*", "-UCMAKE_DISABLE_*")
