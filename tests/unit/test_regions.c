@@ -225,8 +225,8 @@ static void check_lanes(const char *settings) {
     float *costs = NEW(&built.arena, float, WIDTH * region->items);
     float *decisions = NEW(&built.arena, float, WIDTH * region->items);
     for (size_t at = 0; (built.context.kernels = ospo_kernels_at(at)); at++) {
-        double cost[MOST], expected[USED][MOST];
-        uint8_t present[MOST];
+        double cost[MOST] = {0}, expected[USED][MOST] = {{0}};
+        uint8_t present[MOST] = {0};
         for (int lane = 0; lane < USED; lane++) {
             const uint8_t *mask = draw_round(&seed, lane, region->items, cost, present);
             best_value(region, cost, mask, expected[lane]);
