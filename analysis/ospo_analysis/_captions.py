@@ -1,8 +1,9 @@
 """The words that go with a table."""
 
+import numpy as np
 import pandas as pd
 
-from ._keys import capitalized
+from ._keys import capitalized, floats, plural
 from ._metrics import METRICS, yardstick_note
 from ._results import Results, describe_shared
 
@@ -24,6 +25,8 @@ def table_caption(results: Results, table: pd.DataFrame, confidence: float) -> s
             "The difference is the row less its baseline, paired by seed; won is the share of "
             "seeds on which the row does strictly better."
         )
+    if undefined := int((~np.isfinite(floats(results.trials, metric.name))).sum()):
+        sentences.append(f"Left out for having no finite value: {plural(undefined, 'trial')}.")
     sentences.append(yardstick_note(results, metric))
     if results.missing or results.failed:
         sentences.append(f"{results.progress}.")

@@ -83,6 +83,13 @@ def test_dual_settings_are_compared_by_offline_gap(analyze, axes, bounded, metri
     assert note in printed.err if note else printed.err == ""
 
 
+def test_trials_without_a_finite_value_are_counted(analyze):
+    trials = plan(loss=["saa"])
+    trials.loc[:1, "relative_regret"] = [np.nan, -np.inf]
+    printed = " ".join(analyze("summary", write("a.h5", trials)).out.split())
+    assert "Left out for having no finite value: 2 trials." in printed
+
+
 def test_slopes(loaded):
     trials = plan(loss=["saa", "true_model"], horizon=[100, 400, 1600])
     trials.loc[trials.loss == "true_model", "relative_regret"] *= -1
