@@ -235,6 +235,7 @@ def _scale(axes: Axes, points: pd.DataFrame, canvas: Canvas, words: list[str]) -
         _log_ticks(axes.xaxis)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5 if across < 3 else 3, steps=[1, 2, 2.5, 5, 10]))
+    axes.set_xlim(axes.get_xlim())  # settled, so that notes can be placed by them
     if canvas.tick_each_x:
         letters = min(84 // across, 60) - (13 if canvas.decorate else 0)
         axes.set_xticks(_spaced(positions, log=canvas.log_x, letters=letters))

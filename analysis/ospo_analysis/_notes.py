@@ -9,6 +9,8 @@ from ._keys import floats
 from ._style import FAINT, INK, Look
 from ._tables import printable
 
+_TAG_ROOM = 0.06  # of a panel
+
 
 def show_slopes(axes: Axes, lines: list[tuple[Look, pd.DataFrame]]) -> None:
     """Each line's slope in a legend beside the panel, and a guide at the theorems' rate."""
@@ -35,6 +37,11 @@ def show_slopes(axes: Axes, lines: list[tuple[Look, pd.DataFrame]]) -> None:
 def show_tags(axes: Axes, lines: list[tuple[Look, pd.DataFrame]]) -> None:
     """The column `tag` beside the points of the widest line; on every line, tags would collide."""
     widest = max((line for _, line in lines), key=lambda line: np.ptp(floats(line, "x")))
+    points = np.column_stack([floats(widest, "x"), floats(widest, "y")])
+    places = (axes.transData - axes.transAxes).transform(points)  # as shares of the panel
     offset = {"xytext": (4, 4), "textcoords": "offset points"}
-    for tag, x, y in zip(widest["tag"], widest["x"], widest["y"], strict=True):
-        axes.annotate(printable(tag), (x, y), fontsize=7, color=INK, **offset)
+    shown: list[int] = []
+    for row, tag in enumerate(widest["tag"]):
+        if all(np.abs(places[row] - places[other]).max() > _TAG_ROOM for other in shown):
+            axes.annotate(printable(tag), tuple(points[row]), fontsize=7, color=INK, **offset)
+            shown.append(row)

@@ -119,6 +119,7 @@ def test_cost_joins_points_along_the_swept_knob(loaded):
     (only,) = plot(loaded(trials), "cost")
     assert curve(only.figure, 0, "SAA")[0] == approx([6, 4, 3])
     assert "schedule.beta" in only.caption
+    assert [tag.get_text() for tag in only.figure.axes[0].texts] == ["1", "1.5", "2"]
 
 
 def test_a_folder_gets_every_figure_that_applies(analyze):
