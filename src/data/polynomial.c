@@ -58,8 +58,9 @@ Status polynomial_create(const Context *context, const SourceRequest *request, S
     size_t drifting = data->drift > 0 ? features * padded : 0;
     Generator built = {
         .source = {.arrival = arrival,
-                   .shape = {policy->horizon.word ? 1000 : (size_t)policy->horizon.number,
-                             features},
+                   .shape = {.horizon =
+                                 policy->horizon.word ? 1000 : (size_t)policy->horizon.number,
+                             .features = features},
                    .holdout_start = HOLDOUT_START},
         .kernels = context->kernels,
         .seed = (uint64_t)policy->seed,

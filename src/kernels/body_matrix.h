@@ -20,9 +20,11 @@ INLINE void multiply_tile(const Product *p, size_t row, size_t column, size_t ro
                 sum[i][j] = multiply_add(factor, load(b + j * WIDTH), sum[i][j]);
         }
     }
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments name loop variables */
 #define EACH_ENTRY(i, j)                   \
     UNROLLED (size_t i = 0; i < rows; i++) \
         UNROLLED (size_t j = 0; j < vectors; j++)
+    /* NOLINTEND(bugprone-macro-parentheses) */
     if (p->accumulate) {
         EACH_ENTRY (i, j)
             sum[i][j] += load(c + i * columns + j * WIDTH);

@@ -31,6 +31,7 @@ static Status fit(Model *model, const double *price, Error *error) {
             m->weight[copy] += weight * present[copy * task->inputs];
     }
     for (size_t i = 0; i < width; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): there is at least one copy */
         double total = m->weight[i % task->copies];
         m->mean[i] = total > 0 ? (float)(m->sum[i] / total) : 0;
     }

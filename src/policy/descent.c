@@ -131,7 +131,7 @@ Status ospo_descent_create(const Market *market, size_t size,
     const size_t resources = market->problem->resources;
     Descent *d = *descent = ospo_arena_alloc(arena, 1, size, false);
     TRY(ospo_arena_check(arena, error));
-    *d = (Descent){.rule = {observe, update},
+    *d = (Descent){.rule = {observe, update, .after_fit = false},
                    .market = market,
                    .move = move,
                    .fresh = NEW_STATE(arena, size_t, 1),

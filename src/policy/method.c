@@ -42,7 +42,7 @@ static void tune(PolicySettings *s, size_t features) {
                                .rate = rate,
                                .rate_decay = 0.005,
                                .averaging = 0.7,
-                               .weight_decay = {"auto"},
+                               .weight_decay = {.word = "auto"},
                                .window = s->learn.window,
                                .forgetting = s->learn.forgetting};
     /* An LP is solved one round at a time, hundreds of times slower than the built-in oracles. */

@@ -49,8 +49,10 @@ Status ospo_replay_refresh(Replay *replay, Error *error) {
             replay->rows[lane] = ospo_history_row(&learner->history, age);
         }
         ospo_history_features(&learner->history, replay->rows, lanes, replay->x);
+        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a batch has at least LANES lanes */
+        float *predicted = replay->predicted + first / lanes * blocks * replay->size;
         learner->model->predict(learner->model, &(Inputs){replay->x, lanes, columns, columns},
-                                replay->predicted + first / lanes * blocks * replay->size);
+                                predicted);
     }
     return STATUS_OK;
 }

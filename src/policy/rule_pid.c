@@ -16,7 +16,8 @@ static Status move(Descent *descent, Error *error) {
     const DualSettings *s = &descent->market->settings;
     const size_t resources = descent->market->problem->resources;
     for (size_t i = 0; i < 2 * resources; i++) {
-        double *g = (i < resources ? descent->theta : descent->lambda).gradient + i % resources;
+        double *g = i < resources ? descent->theta.gradient + i
+                                  : descent->lambda.gradient + (i - resources);
         double change = *g - pid->previous[i];
         pid->previous[i] = *g;
         pid->average[i] = s->momentum * pid->average[i] + (1 - s->momentum) * *g;

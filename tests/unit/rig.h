@@ -33,7 +33,8 @@ __attribute__((format(printf, 2, 3))) static inline void rig_open(Rig *rig, cons
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     Error error;
-    *rig = (Rig){.context.arena = &rig->arena, .trial = {&rig->settings, &rig->inputs}};
+    *rig = (Rig){.context.arena = &rig->arena,
+                 .trial = {.settings = &rig->settings, .inputs = &rig->inputs}};
     assert_ok(ospo_kernels_select(&rig->context.kernels, &error));
     assert_ok(ospo_options_defaults(trial_option_groups, &rig->settings, &rig->arena, &error));
     for (char *key = strtok_r(text, " ", &rest); key; key = strtok_r(NULL, " ", &rest)) {

@@ -14,7 +14,7 @@ typedef struct {
 
 static void open_case(Case *c, const char *settings) {
     rig_open(&c->rig, "problem.items=5 problem.accept=2 %s", settings);
-    c->scale = (BlockScale){2, 2, 0};
+    c->scale = (BlockScale){2, 2, 0, 0};
     c->batch = (Batch){.task = &rig_learner(&c->rig, false)->task,
                        .scales = &c->scale,
                        .lanes = LANES,
