@@ -22,6 +22,16 @@ typedef __m256 Mask;
 #define nonzero_bits(v) _mm256_movemask_ps(_mm256_cmp_ps(v, splat(0), _CMP_NEQ_UQ))
 #define PIN(v) __asm__("" : "+x"(v))
 
+static inline void store_part(float *to, Vec v, bool upper, size_t count) {
+    if (upper)
+        v = _mm256_permute2f128_ps(v, v, 0x11);
+    __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+    if (count == WIDTH / 2)
+        _mm_storeu_ps(to, _mm256_castps256_ps128(v));
+    else
+        _mm256_maskstore_ps(to, _mm256_cmpgt_epi32(_mm256_set1_epi32((int)count), lanes), v);
+}
+
 /* Exact: the approximate instructions give different bits on Intel and AMD. */
 static inline Vec over_root(Vec top, Vec square) {
     return top / _mm256_sqrt_ps(square);

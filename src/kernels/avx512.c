@@ -22,6 +22,12 @@ typedef __mmask16 Mask;
 #define nonzero_bits(v) _mm512_cmp_ps_mask(v, splat(0), _CMP_NEQ_UQ)
 #define PIN(v) __asm__("" : "+v"(v))
 
+static inline void store_part(float *to, Vec v, bool upper, size_t count) {
+    if (upper)
+        v = _mm512_shuffle_f32x4(v, v, 0xee);
+    _mm512_mask_storeu_ps(to, (Mask)((1U << count) - 1), v);
+}
+
 /* To 14 bits, which is ample for the length of an Adam step, at a tenth of the exact cost. */
 static inline Vec over_root(Vec top, Vec square) {
     return top * _mm512_rsqrt14_ps(square);

@@ -1,4 +1,5 @@
 /* Builds one set of kernels from the primitives that sets.h lists. */
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -32,6 +33,7 @@ const Kernels KERNELS = {
     .combine = combine,
     .rescale = rescale,
     .link = link_mean,
+    .tally = tally,
     .polynomial = polynomial,
     .top_k = top_k,
     .longest_path = longest_path,

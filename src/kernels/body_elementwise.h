@@ -91,6 +91,13 @@ static inline Vec exponential(Vec z) {
 
 static void link_mean(const float *z, const float *actual, size_t size, float up, float down,
                       float limit, float *out) {
+    if (actual && down == 0) { /* with no division */
+        for (size_t i = 0; i < size; i += WIDTH) {
+            Vec inverse = -1 / up * exponential(-clip(load(z + i), LINK_MOST));
+            store(out + i, clip(multiply_add(inverse, load(actual + i), splat(1)), limit));
+        }
+        return;
+    }
     for (size_t i = 0; i < size; i += WIDTH) {
         Vec x = clip(load(z + i), LINK_MOST), rising = up * exponential(x), falling = splat(0);
         if (down != 0)
@@ -122,5 +129,15 @@ static void polynomial(const Polynomial *p) {
         Doubles mean = 1 + power, value = mean * (1 + p->noise * unit);
         memcpy(p->mean + j, &mean, sizeof mean);
         memcpy(p->value + j, &value, sizeof value);
+    }
+}
+
+static void tally(const double *restrict values, size_t count, float *restrict rounded,
+                  double *restrict sums) {
+    for (size_t i = 0; i < count; i++) {
+        rounded[i] = (float)values[i];
+        sums[i] += values[i];
+        sums[count + i] += fabs(values[i]);
+        sums[2 * count + i] += values[i] * values[i];
     }
 }

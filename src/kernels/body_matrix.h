@@ -92,22 +92,17 @@ INLINE void dots_tile(const Dots *d, const float *const *b, size_t row, size_t c
                 sum[i * columns + j] = multiply_add(load(a[i] + k), factor, sum[i * columns + j]);
         }
     }
-    float sums[WIDTH];
-    store(sums, sum_each(sum));
-    UNROLLED (size_t i = 0; i < rows; i++) {
-        if (i >= real_rows)
-            break;
-        float *c = d->c + (row + i) * d->c_row + column, biased[WIDTH];
-        const float bias = d->bias ? d->bias[row + i] : 0;
-        for (size_t j = 0; j < columns; j++)
-            biased[j] = sums[i * columns + j] + bias;
-        if (real_columns == columns)
-            memcpy(c, biased, columns * sizeof *c);
-        else
-            UNROLLED (size_t j = 0; j < columns; j++)
-                if (j < real_columns)
-                    c[j] = biased[j];
+    const Vec sums = sum_each(sum);
+    float *c = d->c + row * d->c_row + column;
+    if (columns == 1) {
+        for (size_t i = 0; i < real_rows; i++)
+            c[i * d->c_row] = sums[i] + (d->bias ? d->bias[row + i] : 0);
+        return;
     }
+    UNROLLED (size_t i = 0; i < rows; i++)
+        if (i < real_rows)
+            store_part(c + i * d->c_row, sums + (d->bias ? d->bias[row + i] : 0), i > 0,
+                       real_columns);
 }
 
 INLINE void dots_tiles(const Dots *given, size_t rows) {
@@ -148,22 +143,34 @@ static float dot(const float *x, const float *y, size_t size) {
     return sums[0];
 }
 
-static void gather(const Gather *g) {
-    const size_t width = g->width, out_row = g->out_row;
-    for (size_t lane = 0; lane < g->lanes; lane += WIDTH) {
-        for (size_t start = 0; start < width; start += WIDTH) {
-            Vec tile[WIDTH];
-            UNROLLED (size_t i = 0; i < WIDTH; i++) {
-                const float *row = g->table + g->picks[lane + i] * g->stride + start;
-                tile[i] = splat(g->mix[0]) * load(row);
-                for (size_t k = 1; k < g->blocks; k++)
-                    tile[i] = multiply_add(splat(g->mix[k]), load(row + k * width), tile[i]);
-            }
-            transpose(tile);
-            float *out = g->out + start * out_row + lane;
+/* `entries` is WIDTH, or half of it where no more are left, which drops some of the shuffles. */
+INLINE void gather_tile(const Gather *g, size_t lane, size_t start, size_t entries) {
+    const float *rows[WIDTH];
+    Vec tile[WIDTH];
+    UNROLLED (size_t i = 0; i < WIDTH; i++) {
+        rows[i] = g->table + g->picks[lane + i] * g->stride + start;
+        tile[i] = load(rows[i]);
+    }
+    for (size_t k = 1; k < g->blocks; k++)
+        if (g->mix[k] != 0)
             UNROLLED (size_t i = 0; i < WIDTH; i++)
-                if (start + i < width)
-                    store(out + i * out_row, tile[i]);
-        }
+                tile[i] = multiply_add(splat(g->mix[k]), load(rows[i] + k * g->width), tile[i]);
+    transpose(tile);
+    float *out = g->out + start * g->out_row + lane;
+    UNROLLED (size_t i = 0; i < entries; i++) {
+        if (start + i == g->width)
+            break;
+        store(out + i * g->out_row, tile[i]);
+    }
+}
+
+static void gather(const Gather *given) {
+    const Gather g = *given;
+    for (size_t lane = 0; lane < g.lanes; lane += WIDTH) {
+        size_t start = 0;
+        for (; start + WIDTH / 2 < g.width; start += WIDTH)
+            gather_tile(&g, lane, start, WIDTH);
+        if (start < g.width)
+            gather_tile(&g, lane, start, WIDTH / 2);
     }
 }

@@ -16,7 +16,16 @@ INLINE void top_k_lanes(const float *cost, size_t items, size_t accept, size_t l
             passed = smaller(held, passed);
         }
     }
-    Vec bar = best[accept - 1], places = zero;
+    /* Ties at the bar are rare: first try taking all that reach it. */
+    Vec bar = best[accept - 1], taken = zero, places = zero;
+    for (size_t j = 0; j < items; j++) {
+        Vec c = load(cost + j * lanes);
+        Vec in = choose(greater(larger(bar, splat(FLT_MIN)), c), zero, one);
+        store(decision + j * lanes, in);
+        taken += in;
+    }
+    if (!nonzero_bits(larger(taken - (float)accept, zero)))
+        return;
     for (size_t k = 0; k < accept; k++)
         places += choose(equal(best[k], bar), one, zero);
     places = choose(greater(bar, zero), places, zero);

@@ -65,12 +65,12 @@ typedef struct {
     uint32_t *counts;     /* [columns] of scratch */
 } SparseHead;
 
-/* Turns rows of a table into lanes: out [width][lanes] = the sum over blocks k of mix[k] times
- * block k of row picks[lane]. The table must be readable for LANES floats past its end. */
+/* Turns rows of a table into lanes: out [width][lanes] = block 0 of row picks[lane], plus mix[k]
+ * times each later block k. The table must be readable for LANES floats past its end. */
 typedef struct {
     const float *table; /* row t, block k starts at table[t * stride + k * width] */
     size_t stride, width, blocks;
-    const float *mix;      /* [blocks] */
+    const float *mix;      /* [blocks]; or NULL for one */
     const uint32_t *picks; /* [lanes] */
     size_t lanes;
     float *out;
@@ -130,6 +130,10 @@ typedef struct Kernels {
      * out = mean. Otherwise out = (mean - actual) / (d mean / d z), clipped to +-limit. */
     void (*link)(const float *z, const float *actual, size_t size, float up, float down,
                  float limit, float *out);
+
+    /* Rounds values [count] to float, and adds them, their absolute values and their squares to
+     * sums [3][count]. */
+    void (*tally)(const double *values, size_t count, float *rounded, double *sums);
 
     /* Gives the same bits in every set of kernels. */
     void (*polynomial)(const Polynomial *round);

@@ -45,6 +45,12 @@ static inline unsigned nonzero_bits(Vec v) {
     return (unsigned)(bits[0] | bits[1] | bits[2] | bits[3]);
 }
 
+static inline void store_part(float *to, Vec v, bool upper, size_t count) {
+    for (size_t i = 0; i < WIDTH; i++)
+        if (i < count)
+            to[i] = v[(i + (upper ? WIDTH / 2 : 0)) % WIDTH];
+}
+
 static inline Vec over_root(Vec top, Vec square) {
     Vec root = {sqrtf(square[0]), sqrtf(square[1]), sqrtf(square[2]), sqrtf(square[3])};
     return top / root;

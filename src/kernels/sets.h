@@ -4,6 +4,7 @@
  *   TILE_VECTORS         the width of the register tile of a matrix product
  *   splat, multiply_add, greater, equal, choose
  *   larger, smaller      which give their second argument where either is NaN
+ *   store_part(p, v, upper, n)   stores n lanes, from the first or from the upper half
  *   nonzero_bits(v)      bit i is set where lane i is not 0
  *   PIN(v)               keeps v in a register, where the compiler would load it for each use
  *   over_root(t, s)      t / sqrt(s), for s > 0

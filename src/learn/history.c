@@ -4,8 +4,6 @@
 
 #include "base/random.h"
 
-static const float ONE = 1;
-
 Status ospo_history_create(const Task *task, History *history, Error *error) {
     Arena *arena = task->context->arena;
     size_t window = (size_t)task->settings.window, blocks = task->problem->blocks;
@@ -27,7 +25,7 @@ Status ospo_history_create(const Task *task, History *history, Error *error) {
         .origin = NEW_STATE(arena, double, task->features),
         .sum = NEW_STATE(arena, double, task->features),
         .square = NEW_STATE(arena, double, task->features),
-        .block_sums = NEW_STATE(arena, double, 3 * blocks),
+        .tallies = NEW_STATE(arena, double, 3 * outcome_width),
     };
     TRY(ospo_arena_check(arena, error));
     for (size_t f = 0; f < task->inputs; f++)
@@ -53,7 +51,7 @@ static void record_features(History *history, const double *features, float *row
 void ospo_history_record(History *history, const double *features, const uint8_t *present,
                          const double *outcome) {
     const Task *task = history->task;
-    const size_t row = (*history->rounds)++ % history->capacity, items = task->problem->items;
+    const size_t row = (*history->rounds)++ % history->capacity;
     float *x = history->features + row * history->feature_width;
     for (size_t copy = 0; copy < task->copies; copy++, x += task->inputs) {
         if (!task->per_item || !present || present[copy])
@@ -62,28 +60,27 @@ void ospo_history_record(History *history, const double *features, const uint8_t
             for (size_t f = 0; f < task->inputs; f++)
                 x[f] = 0;
     }
-    float *stored = history->outcomes + row * history->outcome_width;
-    for (size_t k = 0; k < task->problem->blocks; k++, outcome += items, stored += items) {
-        double sum = 0, size = 0, square = 0;
-        for (size_t j = 0; j < items; j++) {
-            stored[j] = (float)outcome[j];
-            sum += outcome[j];
-            size += fabs(outcome[j]);
-            square += outcome[j] * outcome[j];
-        }
-        history->block_sums[3 * k] += sum;
-        history->block_sums[3 * k + 1] += size;
-        history->block_sums[3 * k + 2] += square;
-    }
+    task->context->kernels->tally(outcome, history->outcome_width,
+                                  history->outcomes + row * history->outcome_width,
+                                  history->tallies);
+}
+
+static double block_total(const History *history, size_t tally, size_t block) {
+    const size_t items = history->task->problem->items;
+    double total = 0;
+    for (size_t j = 0; j < items; j++)
+        total += history->tallies[tally * history->outcome_width + block * items + j];
+    return total;
 }
 
 void ospo_history_refresh(History *history) {
     const Task *task = history->task;
     const double seen = fmax(*history->seen, 1), entries = seen * (double)task->outputs;
     for (size_t k = 0; k < task->problem->blocks; k++) {
-        const double *sums = history->block_sums + 3 * k;
-        const double mean = sums[0] / entries, size = sums[1] / entries;
-        const double deviation = sqrt(fmax(0, sums[2] / entries - mean * mean));
+
+        const double mean = block_total(history, 0, k) / entries,
+                     size = block_total(history, 1, k) / entries;
+        const double deviation = sqrt(fmax(0, block_total(history, 2, k) / entries - mean * mean));
         history->blocks[k] =
             (BlockScale){(float)size, (float)((size + mean) / 2), (float)((size - mean) / 2),
                          size > 0 ? (float)(deviation / size) : 0};
@@ -129,7 +126,7 @@ void ospo_history_features(const History *history, const uint32_t *rows, size_t 
     const size_t columns = task->copies * lanes;
     for (size_t copy = 0; copy < task->copies; copy++)
         kernels->gather(&(Gather){history->features + copy * task->inputs, history->feature_width,
-                                  task->inputs, 1, &ONE, rows, lanes, x + copy * lanes, columns});
+                                  task->inputs, 1, NULL, rows, lanes, x + copy * lanes, columns});
     if (task->standardize)
         kernels->rescale(x, task->features, columns, history->scale, history->shift, FEATURE_MOST);
 }
@@ -138,7 +135,7 @@ void ospo_history_outcomes(const History *history, const uint32_t *rows, size_t 
                            float *outcome) {
     const size_t width = history->outcome_width;
     history->task->context->kernels->gather(
-        &(Gather){history->outcomes, width, width, 1, &ONE, rows, lanes, outcome, lanes});
+        &(Gather){history->outcomes, width, width, 1, NULL, rows, lanes, outcome, lanes});
 }
 
 void ospo_history_present(const History *history, const double *features, float *x) {

@@ -28,7 +28,8 @@ typedef struct {
     double *seen;         /* the number of (round, present item) pairs, or of rounds */
     double *origin;       /* [features]: the first values seen, which keeps float32 precise */
     double *sum, *square; /* [features] */
-    double *block_sums;   /* [blocks][3]: of the values, their absolute values and their squares */
+    double *tallies;      /* [3][blocks][items]: sums of the values, their absolute values and their
+                             squares */
 } History;
 
 Status ospo_history_create(const Task *task, History *history, Error *error);

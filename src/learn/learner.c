@@ -38,6 +38,7 @@ Status ospo_learner_create(const Task *task, Learner **learner, Error *error) {
     l->fitted = NEW_STATE(arena, bool, 1);
     l->x = NEW(arena, float, (l->task.inputs * columns));
     l->outcome = NEW(arena, float, (task->problem->blocks * l->task.outputs * columns));
+    l->predicted = NEW(arena, double, (task->problem->blocks * task->problem->items));
     TRY(ospo_history_create(&l->task, &l->history, error));
     return create_model(l, error);
 }
@@ -61,4 +62,26 @@ void ospo_learner_predict(Learner *learner, const double *features, double *outc
     for (size_t copy = 0; copy < copies; copy++)
         for (size_t row = 0; row < rows; row++)
             outcome[row * copies + copy] = learner->outcome[row * inputs.columns + copy];
+}
+
+void ospo_learner_price(Learner *learner, const double *price) {
+    if (learner->model->fold)
+        learner->model->fold(learner->model, price);
+}
+
+void ospo_learner_cost(Learner *learner, const double *features, const double *price,
+                       double *cost) {
+    const Task *task = &learner->task;
+    const Problem *problem = task->problem;
+    if (!*learner->fitted || !learner->model->fold) {
+        ospo_learner_predict(learner, features, learner->predicted);
+        ospo_problem_cost(problem, learner->predicted, price, cost);
+        return;
+    }
+    const Inputs inputs = {learner->x, 1, task->copies, ospo_pad(task->copies)};
+    const size_t stride = task->per_item ? 1 : inputs.columns;
+    ospo_history_present(&learner->history, features, learner->x);
+    learner->model->predict_cost(learner->model, &inputs, learner->outcome);
+    for (size_t j = 0; j < problem->items; j++)
+        cost[j] = learner->outcome[j * stride] - (problem->identity ? price[j] : 0);
 }

@@ -10,6 +10,7 @@ typedef struct {
     Model *model;
     bool *fitted;
     float *x, *outcome; /* one round's */
+    double *predicted;  /* [blocks][items] */
 } Learner;
 
 /* The names of the models; NULL past the end. */
@@ -22,5 +23,11 @@ Status ospo_learner_fit(Learner *learner, const double *price, Error *error);
 
 /* outcome [blocks][items]: zero before the first fit. */
 void ospo_learner_predict(Learner *learner, const double *features, double *outcome);
+
+/* Fixes the price [resources] of the costs to come, after each fit.  */
+void ospo_learner_price(Learner *learner, const double *price);
+
+/* cost [items] = r_hat - V_hat price, at that price. */
+void ospo_learner_cost(Learner *learner, const double *features, const double *price, double *cost);
 
 #endif

@@ -19,11 +19,13 @@ const Loss *ospo_loss_find(const char *name) {
 
 Status ospo_batch_solve(const Batch *batch, float a, const float *x, float b, const float *y,
                         float *decision, Error *error) {
+    Region *region = batch->task->problem->region;
+    if (a == 0 && b == 1 && !batch->present)
+        return ospo_region_solve_lanes(region, y, batch->lanes, batch->count, decision, error);
     float *cost = batch->shifted;
     batch->task->context->kernels->combine(a, x, b, y, batch->size, cost);
     if (batch->present)
         for (size_t i = 0; i < batch->size; i++)
             cost[i] += batch->present[i] == 0 ? -INFINITY : 0;
-    return ospo_region_solve_lanes(batch->task->problem->region, cost, batch->lanes, batch->count,
-                                   decision, error);
+    return ospo_region_solve_lanes(region, cost, batch->lanes, batch->count, decision, error);
 }

@@ -21,6 +21,10 @@ struct Model {
     Status (*fit)(Model *model, const double *price, Error *error);
     /* outcome: [blocks * outputs][columns]. Called only after a fit. */
     void (*predict)(Model *model, const Inputs *inputs, float *outcome);
+    /* Optional, and faster where a decision needs no more: after fold, predict_cost gives
+     * r_hat - V_hat price as [outputs][columns], but for the -price of an identity V. */
+    void (*fold)(Model *model, const double *price);
+    void (*predict_cost)(Model *model, const Inputs *inputs, float *cost);
 };
 
 typedef Status ModelCreate(const History *history, Model **model, Error *error);

@@ -93,7 +93,7 @@ Status ospo_exact_create(const History *history, Model **model, Error *error) {
     Exact *e = NEW(arena, Exact, 1);
     Network *network = NULL;
     TRY(ospo_linear_network(task, &network, error));
-    *e = (Exact){.model = {fit, predict},
+    *e = (Exact){.model = {.fit = fit, .predict = predict},
                  .history = history,
                  .network = network,
                  .rows = rows,

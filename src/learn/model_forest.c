@@ -82,7 +82,7 @@ Status ospo_forest_create(const History *history, Model **model, Error *error) {
     const size_t leaves_most = rounds_most * task->copies / (size_t)task->settings.leaf_size + 1;
     Forest *forest = NEW(arena, Forest, 1);
     TRY(ospo_arena_check(arena, error));
-    *forest = (Forest){.model = {fit, predict},
+    *forest = (Forest){.model = {.fit = fit, .predict = predict},
                        .history = history,
                        .trees = trees,
                        .width = width,

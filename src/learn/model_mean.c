@@ -52,7 +52,7 @@ Status ospo_mean_create(const History *history, Model **model, Error *error) {
     Arena *arena = history->task->context->arena;
     Mean *m = NEW(arena, Mean, 1);
     TRY(ospo_arena_check(arena, error));
-    *m = (Mean){.model = {fit, predict},
+    *m = (Mean){.model = {.fit = fit, .predict = predict},
                 .history = history,
                 .summed = NEW_STATE(arena, size_t, 1),
                 .sum = NEW_STATE(arena, double, history->outcome_width),

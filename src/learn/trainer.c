@@ -27,9 +27,9 @@ typedef struct {
     Progress *progress;
     float *weights, *first, *second; /* [size] */
     float *averaged;                 /* [size], used to predict; `weights` without averaging */
+    float *folded; /* [head_size]: of `weights` during a fit, and of `averaged` between fits */
 
     float *gradient;      /* [size] */
-    float *folded;        /* [head_size] */
     float *charge, *mix;  /* [blocks]: 1 and -price; the same times each block's scale */
     float *ones, *offset; /* [items]: 1; -price, which is all of -V price where V is the identity */
     uint32_t *rows;       /* [lanes] */
@@ -51,10 +51,10 @@ void ospo_network_draw(const Task *task, uint64_t *draws, size_t fan_in, float *
     }
 }
 
-static void fold(Trainer *t, const double *price) {
+static void fold(Trainer *t, const float *weights, const double *price) {
     const Problem *problem = t->task->problem;
     const size_t head_size = t->network->head_size;
-    const float *heads = t->weights + t->network->trunk_size;
+    const float *heads = weights + t->network->trunk_size;
     for (size_t k = 0; k < problem->blocks; k++) {
         t->charge[k] = k == 0 ? 1 : (float)-price[k - 1];
         t->mix[k] = t->charge[k] * t->history->blocks[k].size;
@@ -197,7 +197,7 @@ static Status fit(Model *model, const double *price, Error *error) {
     for (size_t k = 0; progress->unit == 0 && k < t->task->problem->blocks; k++)
         progress->unit = t->history->blocks[k].size;
     if (t->folds)
-        fold(t, price);
+        fold(t, t->weights, price);
     if (settings->epochs == 0)
         TRY(train_on_draws(t, (size_t)settings->steps, error));
     for (int64_t epoch = 0; epoch < settings->epochs; epoch++)
@@ -228,6 +228,16 @@ static void predict(Model *model, const Inputs *inputs, float *outcome) {
     }
 }
 
+static void fold_for_prediction(Model *model, const double *price) {
+    Trainer *t = (Trainer *)model;
+    fold(t, t->averaged, price);
+}
+
+static void predict_cost(Model *model, const Inputs *inputs, float *cost) {
+    Trainer *t = (Trainer *)model;
+    t->network->forward(t->network, &(Weights){t->averaged, t->folded, 1}, inputs, cost);
+}
+
 Status ospo_trainer_create(const History *history, Network *network, Model **model, Error *error) {
     const Task *task = history->task;
     Arena *arena = task->context->arena;
@@ -236,7 +246,7 @@ Status ospo_trainer_create(const History *history, Network *network, Model **mod
     Trainer *t = NEW(arena, Trainer, 1);
     TRY(ospo_arena_check(arena, error));
     *t = (Trainer){
-        .model = {fit, predict},
+        .model = {fit, predict, task->loss->link ? NULL : fold_for_prediction, predict_cost},
         .task = task,
         .history = history,
         .network = network,
@@ -247,7 +257,7 @@ Status ospo_trainer_create(const History *history, Network *network, Model **mod
         .first = NEW_STATE(arena, float, size),
         .second = NEW_STATE(arena, float, size),
         .gradient = NEW(arena, float, size),
-        .folded = NEW(arena, float, network->head_size),
+        .folded = NEW_STATE(arena, float, network->head_size),
         .charge = NEW(arena, float, blocks),
         .mix = NEW(arena, float, blocks),
         .ones = NEW(arena, float, items),

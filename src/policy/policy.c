@@ -42,18 +42,28 @@ static const double *signed_outcome(const Policy *policy, const double *outcome,
     return copy;
 }
 
-static void predict(Policy *policy, const double *features, const double *told, double *predicted,
-                    double *cost) {
-    const Problem *problem = policy->problem;
+void ospo_policy_predict(Policy *policy, const double *features, const double *told, double *cost) {
+    const double *price = policy->market.price;
     if (policy->market.learner)
-        ospo_learner_predict(policy->market.learner, features, predicted);
-    else if (signed_outcome(policy, told, predicted) != predicted)
-        memcpy(predicted, told, problem->blocks * problem->items * sizeof *predicted);
-    ospo_problem_cost(problem, predicted, policy->market.price, cost);
+        ospo_learner_cost(policy->market.learner, features, price, cost);
+    else
+        ospo_problem_cost(policy->problem, signed_outcome(policy, told, policy->outcome), price,
+                          cost);
 }
 
-void ospo_policy_predict(Policy *policy, const double *features, const double *told, double *cost) {
-    predict(policy, features, told, policy->outcome, cost);
+/* Sets today's cost, and the whole prediction where the guard or a rule may ask for it. */
+static void predict(Policy *policy, const double *features, const double *told) {
+    const Problem *problem = policy->problem;
+    Learner *learner = policy->market.learner;
+    if (learner && policy->market.settings.guard == 0) {
+        ospo_learner_cost(learner, features, policy->market.price, policy->cost);
+        return;
+    }
+    if (learner)
+        ospo_learner_predict(learner, features, policy->predicted);
+    else if (signed_outcome(policy, told, policy->predicted) == told)
+        memcpy(policy->predicted, told, problem->blocks * problem->items * sizeof *told);
+    ospo_problem_cost(problem, policy->predicted, policy->market.price, policy->cost);
 }
 
 /* Explains a failure of the oracle that a prediction caused. */
@@ -71,7 +81,7 @@ Status ospo_policy_decide(Policy *policy, const double *features, const uint8_t 
                           const double *told, double *decision, Error *error) {
     const Problem *problem = policy->problem;
     double *extra = &policy->account->extra;
-    predict(policy, features, told, policy->predicted, policy->cost);
+    predict(policy, features, told);
     Status status =
         ospo_region_solve(problem->region, policy->cost, present, policy->decision, extra, error);
     if (status != STATUS_OK)
@@ -100,12 +110,17 @@ static void schedule_update(Policy *policy) {
 
 static Status update(Policy *policy, Error *error) {
     Rule *rule = policy->rule;
+    Learner *learner = policy->market.learner;
     schedule_update(policy);
     if (!rule->after_fit)
         TRY(rule->update(rule, error));
-    if (policy->market.learner)
-        TRY(ospo_learner_fit(policy->market.learner, policy->market.price, error));
-    return rule->after_fit ? rule->update(rule, error) : STATUS_OK;
+    if (learner)
+        TRY(ospo_learner_fit(learner, policy->market.price, error));
+    if (rule->after_fit)
+        TRY(rule->update(rule, error));
+    if (learner)
+        ospo_learner_price(learner, policy->market.price);
+    return STATUS_OK;
 }
 
 static bool overdraws(Policy *policy) {

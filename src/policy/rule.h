@@ -22,9 +22,10 @@ typedef struct {
 
 /* The round just played. Rewards are to be maximised. */
 typedef struct {
-    const double *predicted, *outcome; /* [blocks][items] */
-    const uint8_t *present;            /* [items], or NULL */
-    const double *consumption;         /* [resources] */
+    const double *predicted;   /* [blocks][items]; only where there is no learner to ask */
+    const double *outcome;     /* [blocks][items] */
+    const uint8_t *present;    /* [items], or NULL */
+    const double *consumption; /* [resources] */
 } Round;
 
 typedef struct Rule Rule;

@@ -140,7 +140,8 @@ static void gather_matches(void **state) {
                 size_t j = at / 48, lane = at % 48;
                 double sum = 0;
                 for (size_t k = 0; j < width && lane < 32 && k < blocks; k++)
-                    sum += (double)g.mix[k] * g.table[picks[lane] * stride + k * width + j];
+                    sum +=
+                        (k ? (double)g.mix[k] : 1) * g.table[picks[lane] * stride + k * width + j];
                 assert_near(g.out[at], sum, 1e-6);
             }
             ospo_arena_free(&arena);
@@ -211,6 +212,20 @@ static void elementwise_kernels_match(void **state) {
             double up = 3 * exp((double)z[i]), down = 0.6 * exp((double)-z[i]);
             assert_near(mean[i], up - down, 1e-5 * fabs(up + down));
             assert_near(slope[i], fmax(-0.9, fmin(0.9, (up - down - y[i]) / (up + down))), 1e-5);
+        }
+        kernels->link(z, y, 64, 3, 0, 50, slope);
+        for (size_t i = 0; i < 64; i++)
+            assert_near(slope[i], fmax(-50, fmin(50, 1 - y[i] / 3 / exp((double)z[i]))), 5e-4);
+        double values[21], sums[3][21] = {{0}};
+        for (size_t i = 0; i < 21; i++)
+            values[i] = 0.1 * x[i];
+        kernels->tally(values, 21, z, sums[0]);
+        kernels->tally(values, 21, z, sums[0]);
+        for (size_t i = 0; i < 21; i++) {
+            assert_near(z[i], values[i], 1e-8);
+            assert_near(sums[0][i], 2 * values[i], 0);
+            assert_near(sums[1][i], 2 * fabs(values[i]), 0);
+            assert_near(sums[2][i], 2 * values[i] * values[i], 0);
         }
         memcpy(z, x, sizeof z);
         z[0] = NAN;

@@ -147,6 +147,13 @@ static void check_folding(const char *settings) {
     network->forward(network, &weights, &inputs, z);
     for (size_t i = 0; i < blocks * items; i++)
         assert_near(predicted[i] / history->blocks[i / items].size, z[i * LANES], 1e-3);
+    double cost[24], folded[24];
+    price[0] = 2;
+    ospo_learner_price(learner, price);
+    ospo_learner_cost(learner, features, price, folded);
+    ospo_problem_cost(&rig.problem, predicted, price, cost);
+    for (size_t j = 0; j < items; j++)
+        assert_near(folded[j], cost[j], 1e-4);
     ospo_arena_free(&rig.arena);
 }
 
