@@ -5,15 +5,20 @@
 
 #include "kernels/kernels.h"
 
-enum { SIDE_LEAST = 32, WORK_LEAST = 1 << 21 };
+/* From 1 MB, b no longer stays in the L2 cache from one tile of rows to the next. */
+static bool blas_wins_product(const Product *p) {
+    return p->rows >= 32 && p->columns * p->depth >= 1 << 18 &&
+           (p->rows | p->columns | p->depth) <= INT_MAX;
+}
 
-static bool blas_wins(size_t rows, size_t columns, size_t depth) {
-    return rows * columns * depth >= WORK_LEAST && rows >= SIDE_LEAST && columns >= SIDE_LEAST &&
-           depth >= SIDE_LEAST && (rows | columns | depth) <= INT_MAX;
+/* Many short dot products are mostly lane sums, which a packed product has none of. */
+static bool blas_wins_dots(const Dots *d) {
+    return d->rows >= (d->depth <= 128 ? 128 : 256) && d->columns >= 128 &&
+           (d->rows | d->c_row | d->depth) <= INT_MAX;
 }
 
 void ospo_multiply(const Kernels *kernels, const Product *p) {
-    if (!blas_wins(p->rows, p->columns, p->depth)) {
+    if (!blas_wins_product(p)) {
         kernels->multiply(p);
         return;
     }
@@ -30,7 +35,7 @@ void ospo_multiply(const Kernels *kernels, const Product *p) {
 }
 
 void ospo_dots(const Kernels *kernels, const Dots *d) {
-    if (!blas_wins(d->rows, d->columns, d->depth)) {
+    if (!blas_wins_dots(d)) {
         kernels->dots(d);
         return;
     }

@@ -5,7 +5,11 @@
  *     trunk   [inputs][width], the last row being the biases; then for each further layer
  *             [width + 1][width], likewise
  *     head    [outputs][width], then [outputs] biases, padded */
+#include <math.h>
+
 #include "learn/network.h"
+
+enum { NARROW = 64 };
 
 typedef struct {
     Network network;
@@ -13,7 +17,7 @@ typedef struct {
     size_t hidden, width, layers;
     float *active; /* [layers][columns][width] */
     float *slopes; /* [2][columns][width]; one suffices for one layer */
-    float *ones;   /* [columns] */
+    float *ones;   /* [columns + outputs] */
     Term *terms;   /* for the sparse pass, under a loss whose slope is a difference of decisions */
     uint32_t *counts;
 } Mlp;
@@ -43,6 +47,22 @@ static void initialise(const Network *network, float *weights) {
     }
 }
 
+/* A dot product over few units spends most of its time summing its lanes. So a narrow layer is
+ * computed a second time, with the samples across the lanes, and the heads become plain products.
+ */
+static void forward_narrow(const Mlp *mlp, const Weights *weights, const Inputs *inputs, float *z) {
+    const Kernels *kernels = mlp->task->context->kernels;
+    const size_t columns = inputs->columns, width = mlp->width, outputs = mlp->task->outputs;
+    float *across = mlp->slopes;
+    kernels->multiply(&(Product){width, columns, mlp->task->inputs, .a = weights->trunk, 1, width,
+                                 inputs->x, across, .relu = true});
+    for (size_t k = 0; k < weights->head_count; k++, z += outputs * columns) {
+        const float *head = weights->heads + k * mlp->network.head_size;
+        kernels->multiply(&(Product){outputs, columns, width, .a = head, width, 1, across, z});
+        kernels->rescale(z, outputs, columns, mlp->ones, head + outputs * width, INFINITY);
+    }
+}
+
 static void forward(Network *network, const Weights *weights, const Inputs *inputs, float *z) {
     const Mlp *mlp = (Mlp *)network;
     const Kernels *kernels = mlp->task->context->kernels;
@@ -55,6 +75,11 @@ static void forward(Network *network, const Weights *weights, const Inputs *inpu
         ospo_multiply(kernels,
                       &(Product){used, width, width, .a = active, width, 1, into,
                                  active + used * width, into + width * width, .relu = true});
+    }
+    if (mlp->layers == 1 && width <= NARROW && inputs->lanes > 1 &&
+        weights->head_count * outputs > mlp->task->inputs) {
+        forward_narrow(mlp, weights, inputs, z);
+        return;
     }
     for (size_t k = 0; k < weights->head_count; k++) {
         const float *head = weights->heads + k * network->head_size;
@@ -128,13 +153,13 @@ Status ospo_mlp_network(const Task *task, Network **network, Error *error) {
     Mlp *mlp = NEW(arena, Mlp, 1);
     float *active = NEW(arena, float, layers *columns *width);
     float *slopes = NEW(arena, float, (layers > 1 ? 2 : 1) * columns * width);
-    float *ones = NEW(arena, float, columns);
+    float *ones = NEW(arena, float, columns + task->outputs);
     bool sparse =
         task->loss->target == TARGET_DECISION && (columns | task->outputs) * width < INT32_MAX;
     Term *terms = sparse ? NEW(arena, Term, ((task->outputs + 1) * columns)) : NULL;
     uint32_t *counts = NEW(arena, uint32_t, columns);
     TRY(ospo_arena_check(arena, error));
-    for (size_t i = 0; i < columns; i++)
+    for (size_t i = 0; i < columns + task->outputs; i++)
         ones[i] = 1;
     *mlp = (Mlp){{0}, task, hidden, width, layers, active, slopes, ones, terms, counts};
     mlp->network =

@@ -46,7 +46,7 @@ static void products_match(void **state) {
                           between(&seed, 1, 20), form);
     /* Large enough for OpenBLAS. */
     for (unsigned form = 0; form < 32; form += 5)
-        check_product(ospo_kernels_at(0), &seed, 130, 272, 261, form);
+        check_product(ospo_kernels_at(0), &seed, 33, 528, 501, form);
 }
 
 static void check_dots(const Kernels *kernels, uint64_t *seed, size_t rows, size_t columns,
@@ -77,8 +77,8 @@ static void dots_match_and_stay_in_bounds(void **state) {
         for (size_t n = 0; n < 360; n++)
             check_dots(kernels, &seed, 1 + n % 18, 1 + n / 18, LANES * between(&seed, 1, 5),
                        n % 7 < 3);
-    check_dots(ospo_kernels_at(0), &seed, 131, 261, 272, true);
-    check_dots(ospo_kernels_at(0), &seed, 131, 261, 272, false);
+    check_dots(ospo_kernels_at(0), &seed, 131, 261, 112, true);
+    check_dots(ospo_kernels_at(0), &seed, 131, 261, 112, false);
 }
 
 static void check_sparse(const Kernels *kernels, uint64_t *seed, size_t rows, size_t columns,

@@ -68,6 +68,7 @@ static void backward_matches_finite_differences(void **state) {
     (void)state;
     for (int per_item = 0; per_item < 2; per_item++) {
         check_backward(KNAPSACK "model=linear", per_item);
+        check_backward(KNAPSACK "model=mlp training.hidden=70", per_item);
         check_backward(KNAPSACK "model=mlp training.hidden=20", per_item);
         check_backward(KNAPSACK "model=mlp training.hidden=9 training.layers=3", per_item);
         /* One head: the sparse pass, then the dense one in place. */
