@@ -44,6 +44,8 @@ const Option ospo_learn_options[] = {
     {"training.perturbation", OPTION_REAL, AT(perturbation), "0.5",
      "h of perturbation_gradient; fenchel_young's noise over the mean absolute reward", .low = 1e-6,
      .high = 1e6},
+    {"training.warm_start", OPTION_INTEGER, AT(warm_start), "200",
+     "the first steps of perturbation_gradient, which follow spo_plus", .low = 0, .high = 1e9},
     {"training.samples", OPTION_INTEGER, AT(samples), "2", "noise draws in each fenchel_young step",
      .low = 1, .high = 10000},
     {"training.trees", OPTION_INTEGER, AT(trees), "32", "trees in the forest", .low = 1,

@@ -16,7 +16,7 @@ typedef struct {
     int64_t window;
     double forgetting;
     double perturbation;
-    int64_t samples;
+    int64_t warm_start, samples;
     int64_t trees, leaf_size;
 } LearnSettings;
 

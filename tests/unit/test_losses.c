@@ -120,10 +120,12 @@ static void check_gradient(const char *settings, double (*loss)(const Case *)) {
 static void gradients_match_finite_differences(void **state) {
     (void)state;
     check_gradient("loss=spo_plus", spo_plus);
+    check_gradient("loss=perturbation_gradient", spo_plus); /* its warm start */
     check_gradient("loss=ls_cost", ls_cost);
     check_gradient("loss=ls_pred", ls_pred);
     check_gradient("loss=log_link", gamma_deviance);
-    check_gradient("loss=perturbation_gradient training.perturbation=0.3", perturbation_gradient);
+    check_gradient("loss=perturbation_gradient training.perturbation=0.3 training.warm_start=0",
+                   perturbation_gradient);
 }
 
 /* The loss is (2 c_hat - c)'gradient / 2, which gives its value from the product's own oracle. */

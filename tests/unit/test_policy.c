@@ -13,7 +13,8 @@ typedef struct {
 static void play(const char *settings, size_t altered, Play *record) {
     Rig rig;
     Error error;
-    rig_open(&rig, "%s horizon=%d training.hidden=16 training.trees=4", settings, HORIZON);
+    rig_open(&rig, "%s horizon=%d training.hidden=16 training.trees=4 training.warm_start=5",
+             settings, HORIZON);
     Policy *policy = rig_policy(&rig);
     memset(record, 0, sizeof *record);
     for (size_t round = 0; !ospo_policy_ledger(policy).finished; round++) {
