@@ -5,6 +5,9 @@
  * The zero weights of padding stay exactly zero. */
 #define MOMENT_FLOOR 1e-25F
 
+/* Weight decay stops here, for the same reason. */
+#define DECAY_FLOOR 1e-9F
+
 /* Steps `blocks` blocks in one sweep, so that each gradient and folded weight is touched once. */
 INLINE void adam_blocks(const AdamStep *step, size_t block, size_t blocks, bool fold, bool decay) {
     const size_t size = step->size;
@@ -31,7 +34,7 @@ INLINE void adam_blocks(const AdamStep *step, size_t block, size_t blocks, bool 
             Vec v = multiply_add(splat((float)ADAM_BETA2), load(second + at),
                                  multiply_add(scaled, scaled, epsilon));
             if (decay)
-                w *= keep;
+                w = choose(greater(larger(w, -w), splat(DECAY_FLOOR)), w * keep, w);
             w = multiply_add(rate, over_root(m, v), w);
             store(first + at, m);
             store(second + at, v);
@@ -47,6 +50,8 @@ static void adam(const AdamStep *step) {
     size_t block = 0;
     for (; step->folded && step->keep == 1 && block + 2 <= step->blocks; block += 2)
         adam_blocks(step, block, 2, true, false);
+    for (; !step->folded && step->keep == 1 && block < step->blocks; block++)
+        adam_blocks(step, block, 1, false, false);
     for (; step->folded && block < step->blocks; block++)
         adam_blocks(step, block, 1, true, true);
     for (; block < step->blocks; block++)

@@ -186,15 +186,18 @@ static void adam_follows_the_textbook(void **state) {
 
 static void idle_moments_never_become_denormal(void **state) {
     (void)state;
-    EACH_SET (kernels) {
-        float weights[LANES] = {1}, first[LANES] = {1}, second[LANES] = {1e-3F}, zero[LANES] = {0};
-        const float one = 1;
-        AdamStep step = {weights, first, second, 1, LANES, zero, &one, 1, 0.01F, 1, NULL};
-        for (int t = 0; t < 100000; t++)
-            kernels->adam(&step);
-        assert_true(isnormal(first[0]) && isnormal(second[0]) && isnormal(second[1]));
-        assert_true(first[1] == 0 && weights[1] == 0);
-    }
+    EACH_SET (kernels)
+        for (int decays = 0; decays < 2; decays++) {
+            float weights[LANES] = {1}, first[LANES] = {1}, second[LANES] = {1e-3F},
+                  zero[LANES] = {0};
+            const float one = 1;
+            AdamStep step = {weights,           first, second, 1, LANES, zero, &one, 1, 0.01F,
+                             decays ? 0.9F : 1, NULL};
+            for (int t = 0; t < 100000; t++)
+                kernels->adam(&step);
+            assert_true(isnormal(first[0]) && isnormal(second[0]) && isnormal(second[1]));
+            assert_true(first[1] == 0 && weights[1] == 0);
+        }
 }
 
 static void elementwise_kernels_match(void **state) {
