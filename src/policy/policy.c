@@ -32,14 +32,12 @@ struct Policy {
     double *outcome, *cost, *consumption, *average; /* scratch */
 };
 
-/* Inside, rewards are always maximised. */
-static const double *signed_outcome(const Policy *policy, const double *outcome, double *copy) {
-    const Problem *problem = policy->problem;
-    if (problem->sign > 0)
-        return outcome;
-    for (size_t i = 0; i < problem->blocks * problem->items; i++)
-        copy[i] = i < problem->items ? -outcome[i] : outcome[i];
-    return copy;
+/* Inside, rewards are always maximised. Copies only where they are costs. */
+static const double *signed_outcome(Policy *policy, const double *given) {
+    if (policy->problem->sign > 0)
+        return given;
+    ospo_problem_signed(policy->problem, given, policy->outcome);
+    return policy->outcome;
 }
 
 void ospo_policy_predict(Policy *policy, const double *features, const double *told, double *cost) {
@@ -47,8 +45,7 @@ void ospo_policy_predict(Policy *policy, const double *features, const double *t
     if (policy->market.learner)
         ospo_learner_cost(policy->market.learner, features, price, cost);
     else
-        ospo_problem_cost(policy->problem, signed_outcome(policy, told, policy->outcome), price,
-                          cost);
+        ospo_problem_cost(policy->problem, signed_outcome(policy, told), price, cost);
 }
 
 /* Sets today's cost, and the whole prediction where the guard or a rule may ask for it. */
@@ -61,8 +58,8 @@ static void predict(Policy *policy, const double *features, const double *told) 
     }
     if (learner)
         ospo_learner_predict(learner, features, policy->predicted);
-    else if (signed_outcome(policy, told, policy->predicted) == told)
-        memcpy(policy->predicted, told, problem->blocks * problem->items * sizeof *told);
+    else
+        ospo_problem_signed(problem, told, policy->predicted);
     ospo_problem_cost(problem, policy->predicted, policy->market.price, policy->cost);
 }
 
@@ -134,7 +131,7 @@ static bool overdraws(Policy *policy) {
 Status ospo_policy_observe(Policy *policy, const double *outcome, Error *error) {
     const Problem *problem = policy->problem;
     Account *account = policy->account;
-    const Round round = {policy->predicted, signed_outcome(policy, outcome, policy->outcome),
+    const Round round = {policy->predicted, signed_outcome(policy, outcome),
                          account->partial ? policy->present : NULL, policy->consumption};
     double reward =
         ospo_problem_apply(problem, round.outcome, policy->decision, policy->consumption);

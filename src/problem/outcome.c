@@ -83,3 +83,9 @@ double ospo_problem_apply(const Problem *problem, const double *outcome, const d
         return weigh(outcome, decision, 2, items, consumption);
     return weigh(outcome, decision, 1, items, consumption);
 }
+
+void ospo_problem_signed(const Problem *problem, const double *given, double *outcome) {
+    memcpy(outcome, given, problem->blocks * problem->items * sizeof *outcome);
+    for (size_t j = 0; problem->sign < 0 && j < problem->items; j++)
+        outcome[j] = -outcome[j];
+}

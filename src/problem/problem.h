@@ -44,6 +44,9 @@ Status ospo_problem_read(const ProblemSettings *settings, Arena *arena, Blob *fi
 Status ospo_problem_create(const Context *context, const ProblemSettings *settings,
                            const ProblemInputs *inputs, Problem *problem, Error *error);
 
+/* Copies an outcome as users give it, with the reward turned into one to maximise. */
+void ospo_problem_signed(const Problem *problem, const double *given, double *outcome);
+
 /* cost [items] = r - V price */
 void ospo_problem_cost(const Problem *problem, const double *outcome, const double *price,
                        double *cost);

@@ -11,7 +11,7 @@ Status simulation_holdout(Simulation *s, double *loss, Error *error) {
     for (size_t n = 0; n < (size_t)s->trial->settings->report.holdout; n++) {
         TRY(ospo_check_stop(&s->context, error));
         const Arrival arrival = s->source->arrival(s->source, s->source->holdout_start + n);
-        simulation_signed(problem, &arrival, s->outcome);
+        ospo_problem_signed(problem, arrival.outcome, s->outcome);
         ospo_problem_cost(problem, s->outcome, price, s->cost);
         ospo_policy_predict(policy, arrival.features, simulation_told(policy, &arrival),
                             s->predicted);

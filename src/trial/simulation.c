@@ -66,8 +66,3 @@ const double *simulation_told(const Policy *policy, const Arrival *arrival) {
         return NULL;
     return foresight == FORESIGHT_OUTCOME ? arrival->outcome : arrival->expected;
 }
-
-void simulation_signed(const Problem *problem, const Arrival *arrival, double *outcome) {
-    for (size_t i = 0; i < problem->blocks * problem->items; i++)
-        outcome[i] = i < problem->items ? problem->sign * arrival->outcome[i] : arrival->outcome[i];
-}

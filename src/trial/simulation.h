@@ -29,9 +29,6 @@ Status simulation_build(Simulation *simulation, const Trial *trial, Error *error
 /* What the policy's foresight entitles it to know of a round; NULL for nothing. */
 const double *simulation_told(const Policy *policy, const Arrival *arrival);
 
-/* Copies a round's outcome, with the reward turned into one to maximise. */
-void simulation_signed(const Problem *problem, const Arrival *arrival, double *outcome);
-
 /* The sum of SPO losses over the sum of |optimal values|, on report.holdout fresh rounds. */
 Status simulation_holdout(Simulation *simulation, double *loss, Error *error);
 

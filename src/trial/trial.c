@@ -77,8 +77,8 @@ static Status play_round(Simulation *s, size_t round, Error *error) {
     const Problem *problem = &s->player.problem;
     const Arrival arrival = s->source->arrival(s->source, round);
     if (s->outcomes)
-        simulation_signed(problem, &arrival,
-                          s->outcomes + round * problem->blocks * problem->items);
+        ospo_problem_signed(problem, arrival.outcome,
+                            s->outcomes + round * problem->blocks * problem->items);
     if (s->present)
         memcpy(s->present + round * problem->items, arrival.present, problem->items);
     if (!ospo_policy_ledger(s->player.policy).finished)

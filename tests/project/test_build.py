@@ -21,10 +21,22 @@ def test_every_missing_library_is_named_at_once(tmp_path):
 def test_the_library_alone_compiles_for_arm(tmp_path):
     """An archive is not linked, so this machine's libraries can stand in for ARM's."""
     needs("aarch64-linux-gnu-gcc")
-    found = [f"OSPO_{name}_LIBRARY" for name in ("openblas", "glpk", "z")]
-    found += [f"OSPO_{name}_INCLUDE_DIR" for name in ("openblas", "glpk", "z", "random123")]
+    headers = {
+        "openblas": ["cblas.h", "openblas_config.h"],
+        "glpk": ["glpk.h"],
+        "z": ["zlib.h", "zconf.h"],
+        "random123": ["Random123"],
+    }
+    # Apart from their own folders, which also hold this processor's C library.
+    include = tmp_path / "headers"
+    include.mkdir()
+    for name, files in headers.items():
+        for file in files:
+            (include / file).symlink_to(f"{cached(f'OSPO_{name}_INCLUDE_DIR')}/{file}")
+    libraries = [f"OSPO_{name}_LIBRARY" for name in ("openblas", "glpk", "z")]
     options = [
-        *(f"-D{name}={cached(name)}" for name in found),
+        *(f"-D{name}={cached(name)}" for name in libraries),
+        *(f"-DOSPO_{name}_INCLUDE_DIR={include}" for name in headers),
         *(f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("MPI", "HDF5")),
         "-DCMAKE_SYSTEM_NAME=Linux",
         "-DCMAKE_SYSTEM_PROCESSOR=aarch64",
