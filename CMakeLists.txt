@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(ospo VERSION 1.1.0 LANGUAGES C
+project(ospo VERSION 1.2.0 LANGUAGES C
         DESCRIPTION "Online predict-then-optimize under resource constraints")
 
 option(OSPO_PROGRAM "Build the ospo program; libospo alone needs no MPI, HDF5 or YAML" ON)
@@ -21,11 +21,11 @@ endfunction()
 
 # libospo, compiled once for both of its forms.
 ospo_sources(library_sources base kernels problem learn policy referee api)
-set(library_dependencies ${OSPO_BLAS} ospo::glpk ospo::z m -pthread)
+set(library_dependencies ${OSPO_BLAS} ospo::glpk ospo::z ${OSPO_ICONV} m -pthread)
 add_library(ospo_objects OBJECT ${library_sources})
 target_include_directories(ospo_objects PRIVATE include src)
 target_compile_definitions(ospo_objects PRIVATE OSPO_VERSION="${PROJECT_VERSION}")
-target_link_libraries(ospo_objects PRIVATE ${library_dependencies} ospo::random123)
+target_link_libraries(ospo_objects PRIVATE ${library_dependencies})
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(src/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(src/kernels/avx512.c PROPERTIES COMPILE_OPTIONS
@@ -33,8 +33,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 add_library(ospo_static STATIC $<TARGET_OBJECTS:ospo_objects>)
-target_link_libraries(ospo_static PUBLIC ${library_dependencies}
-                      $<BUILD_INTERFACE:ospo::random123>)
+target_link_libraries(ospo_static PUBLIC ${library_dependencies})
 target_include_directories(ospo_static PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
 
 add_library(ospo_shared SHARED $<TARGET_OBJECTS:ospo_objects>)
@@ -54,7 +53,7 @@ if(OSPO_PROGRAM)
   list(FILTER runner_sources EXCLUDE REGEX "/cli/main\\.c$")
   add_library(ospo_runner STATIC ${runner_sources})
   target_link_libraries(ospo_runner PUBLIC ospo_static ospo::hdf5 MPI::MPI_C Threads::Threads
-                        ospo::yaml ospo::csv ${CMAKE_DL_LIBS})
+                        ospo::yaml ${CMAKE_DL_LIBS})
   target_compile_definitions(ospo_runner PUBLIC OSPO_VERSION="${PROJECT_VERSION}")
 
   # "commit.h" defines OSPO_COMMIT. Every build checks it, and rewrites it only if it has changed.

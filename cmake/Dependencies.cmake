@@ -2,37 +2,32 @@
 include(ImportLibrary)
 set(OSPO_MISSING "")
 
-# Random123 and libcsv are seldom modules, so their unpacked sources in deps/ will do.
+# Each folder in deps/ is searched as an installation prefix.
 file(GLOB unpacked ${PROJECT_SOURCE_DIR}/deps/*)
 list(APPEND CMAKE_PREFIX_PATH ${unpacked})
 
 include(Blas)
 ospo_import_library_dependencies()
 
-find_path(OSPO_random123_INCLUDE_DIR Random123/philox.h)
-if(OSPO_random123_INCLUDE_DIR)
-  add_library(ospo::random123 INTERFACE IMPORTED)
-  target_include_directories(ospo::random123 INTERFACE ${OSPO_random123_INCLUDE_DIR})
-else()
-  list(APPEND OSPO_MISSING
-       "Random123 (Debian: librandom123-dev), or its source unpacked in deps/")
+# iconv is in libc, unless a folder that is searched for headers has GNU libiconv's, as conda's does.
+include(CheckCSourceCompiles)
+set(CMAKE_REQUIRED_INCLUDES ${OSPO_glpk_INCLUDE_DIR} ${OSPO_z_INCLUDE_DIR})
+list(FILTER CMAKE_REQUIRED_INCLUDES EXCLUDE REGEX "NOTFOUND$")
+check_c_source_compiles("#include <iconv.h>\nint main(void) { return !iconv_open(\"\", \"\"); }"
+                        OSPO_ICONV_IN_LIBC)
+if(NOT OSPO_ICONV_IN_LIBC)
+  list(TRANSFORM CMAKE_REQUIRED_INCLUDES APPEND /../lib OUTPUT_VARIABLE beside_headers)
+  find_library(OSPO_ICONV iconv HINTS ${beside_headers})
+  if(NOT OSPO_ICONV)
+    list(APPEND OSPO_MISSING "libiconv, to go with the iconv.h that the compiler finds")
+  endif()
 endif()
+unset(CMAKE_REQUIRED_INCLUDES)
 
 set(library_lacks "${OSPO_MISSING}")
 if(OSPO_PROGRAM)
   find_package(Threads REQUIRED)
   ospo_import_library(yaml yaml.h libyaml-dev)
-
-  find_path(OSPO_csv_SOURCE_DIR libcsv.c PATHS ${unpacked} NO_DEFAULT_PATH)
-  if(OSPO_csv_SOURCE_DIR)
-    add_library(ospo_csv STATIC ${OSPO_csv_SOURCE_DIR}/libcsv.c)
-    target_include_directories(ospo_csv SYSTEM PUBLIC ${OSPO_csv_SOURCE_DIR})
-    target_compile_options(ospo_csv PRIVATE -w)
-    add_library(ospo::csv ALIAS ospo_csv)
-  else()
-    ospo_import_library(csv csv.h libcsv-dev)
-    list(TRANSFORM OSPO_MISSING APPEND ", or its source unpacked in deps/" REGEX "^libcsv")
-  endif()
 
   find_package(MPI 3.0 COMPONENTS C)
   if(NOT MPI_C_FOUND)

@@ -19,7 +19,7 @@ install(FILES ${packaging}/ospo-config.cmake ${PROJECT_BINARY_DIR}/ospo-config-v
 file(RELATIVE_PATH pc_includedir ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
      ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 set(pc_private "")
-foreach(library ${OSPO_BLAS} ${OSPO_glpk_LIBRARY} ${OSPO_z_LIBRARY})
+foreach(library ${OSPO_BLAS} ${OSPO_glpk_LIBRARY} ${OSPO_z_LIBRARY} ${OSPO_ICONV})
   if(library MATCHES "^(.*)/lib([^/]+)\\.(so|a)$")
     set(library -l${CMAKE_MATCH_2})
     if(NOT CMAKE_MATCH_1 IN_LIST CMAKE_C_IMPLICIT_LINK_DIRECTORIES)

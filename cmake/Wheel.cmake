@@ -12,6 +12,8 @@ if(OSPO_PROGRAM)
   # One for the PATH, and one where the package finds it under any scheme of installation.
   install(TARGETS ospo RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR})
   install(TARGETS ospo RUNTIME DESTINATION ospo/native)
+  # Beside that first bin/, as under any other prefix.
+  install(DIRECTORY configs DESTINATION ${SKBUILD_DATA_DIR}/share/ospo PATTERN __pycache__ EXCLUDE)
   file(WRITE ${notes}/mpiexec.txt "${MPIEXEC_EXECUTABLE}")
 else()
   file(WRITE ${notes}/lacking.txt "${OSPO_PROGRAM_LACKS}")

@@ -33,6 +33,7 @@ endforeach()
 string(STRIP "${commands}" commands)
 
 ask(options)
+string(REGEX REPLACE "\n#[^\n]*" "" text "${text}")
 string(REPLACE "\n\n" "\n" text "${text}")
 string(REGEX REPLACE "\n([^ \n]+)" "\n.TP\n\\\\fB\\1\\\\fR" text "${text}")
 string(REPLACE "\n    takes " "\n.br\ntakes " text "${text}")

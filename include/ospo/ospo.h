@@ -28,7 +28,7 @@ typedef enum {
     OSPO_OUT_OF_ORDER = 4,    /* another call must come first; nothing has changed */
     OSPO_NO_MEMORY = 5,
     OSPO_FAILED = 6,  /* the oracle failed, or the model diverged */
-    OSPO_REJECTED = 7 /* "resources.overdraw" is "reject", and the round is void; play goes on */
+    OSPO_REJECTED = 7 /* the round did not fit or its period has ended: it is void; play goes on */
 } ospo_status;
 
 /* Filled with one line whenever the status is not OSPO_OK. Every `error` may be NULL. */
@@ -125,6 +125,10 @@ typedef enum {
     OSPO_PER_ITEM = 6
 } ospo_counter;
 size_t ospo_count(const ospo_policy *policy, ospo_counter counter);
+
+/* What "problem.file" calls an item, counted from 0: a column of an LP, or an edge as "a->b". NULL
+ * where the items have no names, or past the last. It lasts as long as the policy. */
+const char *ospo_item_name(const ospo_policy *policy, size_t item);
 
 /* The whole state, options included, at any point of a round. Release *bytes with free. */
 ospo_status ospo_save(const ospo_policy *policy, void **bytes, size_t *size, ospo_error *error);

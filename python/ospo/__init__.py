@@ -17,7 +17,7 @@ from ._forecast import Forecast
 from ._policy import Policy
 from ._run import run
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "BadInput",

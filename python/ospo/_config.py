@@ -2,18 +2,19 @@
 
 import os
 import re
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-from ._errors import BadInput
+from ._errors import BadInput, RunWarning
 from ._frames import is_frame
 from ._inputs import Inputs
 from ._plugins import plugin_text
-from ._values import flatten, is_list, literal, quote, typed
+from ._values import flatten, is_list, is_sequence, literal, quote, typed
 
 LOG_KEYS = ("data.file", "data.rates", "data.history", "data.forecast")
 PATH_KEYS = (*LOG_KEYS, "problem.file", "problem.data_file")
-_PLUGIN_KEYS = ("policy", "model", "loss")
+_PLUGIN_KEYS = ("policy", "model", "loss", "duals.rule", "data.generator", "report.measures")
 _KEYS = (*PATH_KEYS, *_PLUGIN_KEYS, "seed")
 _NOT_A_PATH = {
     "data.history": re.compile(r"[\d_]+(\.\d*)?(e\+?\d+)?|\d+ *\.\. *\d+", re.I),
@@ -32,6 +33,20 @@ def _absolute(path: str) -> str:
     return path if path.startswith("~/") else str(Path.cwd() / path)
 
 
+def _as_list(value: object) -> object:
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _warn_of_tuple(key: str, value: tuple[object, ...]) -> None:
+    parts = key.split(".")
+    if parts[-2:-1] == ["parameters"] and "sweep" not in parts:
+        message = (
+            f"{key}={value!r} is an axis, with a trial for each value; "
+            f"to give it as one value, write [{list(value)!r}]"
+        )
+        warnings.warn(message, RunWarning, stacklevel=2)
+
+
 def _plain(key: str, value: object, inputs: Inputs) -> object:
     """The value with frames, classes and functions made text, and relative paths absolute."""
     role = _role(key)
@@ -43,8 +58,10 @@ def _plain(key: str, value: object, inputs: Inputs) -> object:
         return {name: _plain(f"{key}.{name}", each, inputs) for name, each in value.items()}
     if role == "seed" and isinstance(value, range) and value.step == 1 and len(value) > 1:
         return f"{value[0]}..{value[-1]}"
-    if isinstance(value, list | tuple):
-        return [_plain(key, each, inputs) for each in value]
+    if isinstance(value, tuple):
+        _warn_of_tuple(key, value)
+    if is_sequence(value):
+        return [_plain(key, _as_list(each), inputs) for each in value]
     if role in _PLUGIN_KEYS and isinstance(value, str):
         return _absolute(value) if ".py:" in value else value
     if role in _PLUGIN_KEYS and value is not None and not is_list(value):
@@ -60,7 +77,7 @@ def _plain(key: str, value: object, inputs: Inputs) -> object:
 def _implied_kind(keys: Mapping[str, object]) -> dict[str, object]:
     """With a DataFrame, `data.kind` need not be said."""
     flat = dict(flatten(keys))
-    axes = (value if isinstance(value, list | tuple) else [value] for value in flat.values())
+    axes = (value if is_sequence(value) else [value] for value in flat.values())
     has_frame = any(is_frame(each) for axis in axes for each in axis)
     if not has_frame or any(key.endswith("data.kind") for key in flat):
         return {}

@@ -6,13 +6,14 @@ import re
 import uuid
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ._errors import BadInput
-from ._frames import to_csv
+from ._frames import frame_file
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+def _as_rows(lines: re.Match[str]) -> str:
+    """The program counts a frame's rows as the lines below a header."""
+    return " and ".join(f"iloc[{int(line) - 2}]" for line in re.findall(r"\d+", lines[0]))
 
 
 class Inputs:
@@ -22,7 +23,7 @@ class Inputs:
         self._output = output
         self._folder = Path(f"{output.resolve()}.ospo-inputs")
         self._config: Path | None = None
-        self._logs: dict[Path, tuple[str, bool]] = {}  # its key, and whether each row is one line
+        self._logs: dict[Path, str] = {}  # the key of each
         self._new_logs: list[Path] = []
 
     def _write(self, path: Path, content: bytes) -> None:
@@ -45,10 +46,10 @@ class Inputs:
         self._write(self._config, text.encode())
         return self._config
 
-    def add_log(self, key: str, frame: "pd.DataFrame") -> Path:
-        content = to_csv(key, frame)
-        path = self._folder / f"{hashlib.sha256(content).hexdigest()[:16]}.csv"
-        self._logs[path] = (key, content.count(b"\n") == len(frame) + 1)
+    def add_log(self, key: str, frame: object) -> Path:
+        content = frame_file(key, frame)
+        path = self._folder / f"{hashlib.sha256(content).hexdigest()[:16]}.frame"
+        self._logs[path] = key
         if not path.exists():
             self._new_logs.append(path)
         if not path.exists() or path.read_bytes() != content:
@@ -61,12 +62,14 @@ class Inputs:
             config = re.escape(str(self._config))
             message = re.sub(rf"{config}:\d+: ", "", message)
             message = re.sub(config, "the config", message)
-        for path, (key, row_per_line) in self._logs.items():
+        for path, key in self._logs.items():
             frame = f"the DataFrame of {key}"
             for place in set(re.findall(rf"{re.escape(str(path))}:\d+(?=:)", message)):
                 row = int(place.rpartition(":")[2]) - 2
-                where = f", at iloc[{row}]" if row_per_line and row >= 0 else ""
+                where = f", at iloc[{row}]" if row >= 0 else ""
                 message = message.replace(f"{place}:", f"{frame}{where}:")
+            if str(path) in message:
+                message = re.sub(r"\blines? \d+( and \d+)?(?! of|\d)", _as_rows, message)
             message = message.replace(str(path), frame)
         return message
 

@@ -18,7 +18,7 @@ _ERRORS: dict[int, type[_errors.Error]] = {
     4: _errors.OutOfOrder,
     5: _errors.NoMemory,
 }
-_OLDEST = (1, 1)
+_OLDEST = (1, 2)
 
 
 class Counter(IntEnum):
@@ -70,11 +70,22 @@ def library() -> ctypes.CDLL:
         ) from None
     loaded.ospo_version.restype = c_char_p
     loaded.ospo_count.restype = c_size_t
-    loaded.ospo_destroy.restype = loaded.free.restype = None
+    loaded.ospo_destroy.restype = None
     version = loaded.ospo_version().decode()
     if tuple(map(int, version.split(".")[:2])) < _OLDEST:
         raise _errors.NotInstalled(f"{path} is version {version}, too old for this package")
+    loaded.ospo_item_name.restype = c_char_p
     return loaded
+
+
+@cache
+def _process() -> ctypes.CDLL:
+    return ctypes.CDLL(None)
+
+
+def free(address: c_void_p) -> None:
+    """The process's `free`. libospo's handle would find libc's, even under another allocator."""
+    _process().free(address)
 
 
 def exception(status: int, error: CError) -> _errors.Error:

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from types import FrameType
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ._arrays import Floats, Slot
+from ._arrays import Array, Floats, Slot
 from ._errors import BadInput
 from ._library import COracle, Solve
+from ._names import Names
 
-Oracle = Callable[[Floats], ArrayLike]
+Oracle = Callable[[Floats], Array]
 
 
 class Callback:
@@ -29,8 +29,8 @@ class Callback:
         self._answer: Slot | None = None
         self._raised: BaseException | None = None
 
-    def set_items(self, items: int) -> None:
-        self._answer = Slot("the oracle's decision", (items,))
+    def set_items(self, items: int, names: Names) -> None:
+        self._answer = Slot("the oracle's decision", {"items": items}, names)
 
     def _solve(self, _user: int, cost: int, decision: int) -> int:
         try:

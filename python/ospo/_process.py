@@ -26,7 +26,8 @@ class Output:
     """The program's lines, sorted."""
 
     warn: Callable[[str], None]
-    show: Callable[[str], None]
+    show: Callable[[str], None]  # for stdout
+    relay: Callable[[str], None]  # for the rest of stderr
     error: list[str] = field(default_factory=list)
     latest: deque[str] = field(default_factory=lambda: deque(maxlen=20))
     _error_goes_on: bool = False
@@ -39,7 +40,7 @@ class Output:
             self.error.append(line.removeprefix(_ERROR))
             self._error_goes_on = True
         elif not self.error:
-            self.show(line)
+            self.relay(line)
         elif self._error_goes_on and not _LAUNCHER_SPEAKS.match(line):
             self.error.append(line)
         else:

@@ -32,6 +32,13 @@ class Display:
             self.erase()
             self._write(line + "\n")
 
+    def relay(self, line: str) -> None:
+        """A quiet program shows no progress, so this is what a plug-in or a launcher has said."""
+        if self._shown:
+            self.show(line)
+        else:
+            print(line, file=sys.stderr)
+
     def _draw(self, percent: int, text: str) -> None:
         width = min(self._columns - max(len(text), _TEXT_USUAL) - 3, _BAR_MOST)
         if width >= _BAR_LEAST:

@@ -123,7 +123,7 @@ def _execute(command: list[str], display: Display, inputs: Inputs) -> None:
         # Past Output.take, follow, _execute and run.
         warnings.warn(_in_python_words(message, inputs), RunWarning, stacklevel=6)
 
-    said = Output(warn, display.show)
+    said = Output(warn, display.show, display.relay)
     try:
         status = follow(command, environment, said)
     except KeyboardInterrupt:

@@ -1,9 +1,11 @@
 """Python values as the text that an option, an override or a config takes."""
 
+import decimal
 import numbers
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, KeysView, Mapping, Sequence, ValuesView
+from typing import SupportsFloat, TypeGuard
 
 import numpy as np
 
@@ -26,8 +28,13 @@ def quote(text: str) -> str:
     return '"' + _ESCAPED.sub(lambda found: f"\\u{ord(found[0]):04X}", text) + '"'
 
 
+def is_sequence(value: object) -> TypeGuard[Sequence[object]]:
+    is_text = isinstance(value, str | bytes | bytearray)
+    return isinstance(value, Sequence | KeysView | ValuesView) and not is_text
+
+
 def is_list(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1
+    return is_sequence(value) or getattr(value, "ndim", 0) == 1
 
 
 def literal(key: str, value: object) -> str:
@@ -36,7 +43,9 @@ def literal(key: str, value: object) -> str:
         return "null"
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
-    if isinstance(value, numbers.Integral):
+    if isinstance(value, numbers.Rational) and value.denominator == 1:
+        return str(int(value.numerator))
+    if isinstance(value, decimal.Decimal) and value.is_finite() and value == int(value):
         return str(int(value))
     if isinstance(value, numbers.Real):
         return repr(float(value))
@@ -45,10 +54,13 @@ def literal(key: str, value: object) -> str:
     if isinstance(value, Mapping):
         pairs = (f"{quote(str(name))}: {literal(f'{key}.{name}', value[name])}" for name in value)
         return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, list | tuple | range):
+    if is_sequence(value):
         return "[" + ", ".join(literal(key, each) for each in value) + "]"
-    if hasattr(value, "tolist"):  # NumPy's arrays, and pandas' columns
-        return literal(key, value.tolist())
+    for method in ("tolist", "to_list", "to_pylist", "as_py"):  # of NumPy, polars and Arrow
+        if hasattr(value, method):
+            return literal(key, getattr(value, method)())
+    if isinstance(value, SupportsFloat) and not isinstance(value, complex):
+        return repr(float(value))
     raise BadInput(f"{key} takes numbers, text or lists, not a {type(value).__name__}")
 
 

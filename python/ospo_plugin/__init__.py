@@ -4,7 +4,8 @@ The program carries this package, and runs it in a child process of each rank.
 """
 
 from ._loss import Batch
+from ._measures import Trial
 from ._policy import Offer, Outcome
 from ._problem import Forecast, Problem
 
-__all__ = ["Batch", "Forecast", "Offer", "Outcome", "Problem"]
+__all__ = ["Batch", "Forecast", "Offer", "Outcome", "Problem", "Trial"]

@@ -55,7 +55,6 @@ def _part_from_rank() -> None:
     for descriptor in (REQUESTS, REPLIES, LAST_WORDS):
         os.set_inheritable(descriptor, False)
     faulthandler.enable(LAST_WORDS, all_threads=False)
-    sys.path[:] = filter(None, sys.path)
     del sys.argv[1:]
 
 

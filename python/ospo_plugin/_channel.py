@@ -19,15 +19,19 @@ import threading
     FIT,
     PREDICT,
     GRADIENT,
+    GENERATE,
+    MEASURE,
     SOLVE,
     SOLVE_OFFER,
     PROJECT,
     UTILITY,
     FORECAST,
-) = range(17)
+    NAMES,
+    ARRAY,
+) = range(21)
 
-_HEADER = struct.Struct("IIQ")
-_pack, _unpack, _HEADER_SIZE = _HEADER.pack, _HEADER.unpack_from, _HEADER.size
+_SENT, _RECEIVED = struct.Struct("IIQ"), struct.Struct("IIQQ")
+_pack, _unpack, _HEADER_SIZE = _SENT.pack, _RECEIVED.unpack_from, _RECEIVED.size
 _FIRST_READ = 1 << 14
 
 
@@ -37,21 +41,21 @@ class Channel:
         self._asking = threading.Lock()
         self._process = os.getpid()
 
-    def exchange(self, kind: int, body: bytes, count: int = 0) -> tuple[int, int, bytes]:
-        """Sends a message, and gives the kind, the count and the bytes of the rank's next one.
+    def exchange(self, kind: int, body: bytes, count: int = 0) -> tuple[int, int, int, bytes]:
+        """Sends a message, and gives the kind, role, count and bytes of the rank's next one.
 
         The rank sends one and then waits. EOFError means that it has gone.
         """
-        message = _pack(kind, count, len(body)) + body
-        sent = os.write(self._replies, message)
-        while sent < len(message):
-            sent += os.write(self._replies, memoryview(message)[sent:])
+        # A pipe takes so short a header whole.
+        sent = os.writev(self._replies, (_pack(kind, count, len(body)), body)) - _SENT.size
+        while sent < len(body):
+            sent += os.write(self._replies, memoryview(body)[sent:])
         message = os.read(self._requests, _FIRST_READ)
         if len(message) < _HEADER_SIZE:
             message = self._complete(message, _HEADER_SIZE)
-        kind, count, size = _unpack(message)
+        kind, count, size, role = _unpack(message)
         body = message[_HEADER_SIZE:]
-        return kind, count, body if len(body) == size else self._complete(body, size)
+        return kind, role, count, body if len(body) == size else self._complete(body, size)
 
     def _complete(self, start: bytes, size: int) -> bytes:
         parts, missing = [start], size - len(start)
@@ -66,7 +70,7 @@ class Channel:
         if os.getpid() != self._process:
             raise RuntimeError("only the plug-in's own process can ask ospo")
         with self._asking:
-            answer, _, body = self.exchange(kind, body, count)
+            answer, _, _, body = self.exchange(kind, body, count)
         if answer == ERROR:
             raise ValueError(body.decode(errors="replace"))
         return body

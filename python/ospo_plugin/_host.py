@@ -13,18 +13,27 @@ from typing import Any
 
 from ._arrays import PluginError
 from ._channel import BEGIN, CHECK, END, ERROR, READ, REPLY, Channel
+from ._generator import GeneratorRole
 from ._loss import LossRole
+from ._measures import MeasuresRole
 from ._model import ModelRole
 from ._policy import PolicyRole
-from ._problem import Problem
 from ._role import Role
+from ._rule import RuleRole
 from ._source import Source
 
-_ROLES: dict[int, type[Role]] = {1: PolicyRole, 2: ModelRole, 3: LossRole}
+_ROLES: dict[str, type[Role]] = {
+    "policy": PolicyRole,
+    "model": ModelRole,
+    "loss": LossRole,
+    "duals.rule": RuleRole,
+    "data.generator": GeneratorRole,
+    "report.measures": MeasuresRole,
+}
 _TEXT_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|\.inf')
 
 
-def _parse_brief(text: bytes) -> Any:
+def _parse_handshake(text: bytes) -> Any:
     return json.loads(_TEXT_OR_INFINITY.sub(lambda match: match[1] or "Infinity", text.decode()))
 
 
@@ -37,20 +46,23 @@ class Host:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._source: Source | None = None
-        self._role: Role | None = None
+        self._roles: dict[int, Role] = {}
+        self._role: Role | None = None  # that the latest request was for
         self._began: float | None = None
         self._has_shown_traceback = False
 
     def serve(self) -> None:
         exchange, answer, reply = self._channel.exchange, REPLY, b""
         while True:
-            kind, count, body = exchange(answer, reply)
+            kind, number, count, body = exchange(answer, reply)
             try:
                 answer = REPLY
-                if kind > END and self._role:
+                if kind > END:
+                    self._role = self._roles[number]
                     reply = self._role.handle(kind, count, body)
                 else:
-                    reply = self._manage(kind, count, body)
+                    self._role = None
+                    reply = self._manage(kind, number, count, body)
             except BaseException as error:
                 answer, reply = ERROR, self._explain(error).encode(errors="replace")
 
@@ -59,25 +71,39 @@ class Host:
         self._source = self._source or Source(origin)
         return self._source, name
 
-    def _manage(self, kind: int, count: int, body: bytes) -> bytes:
-        began, self._began, self._role = self._began, None, None
+    def _manage(self, kind: int, number: int, count: int, body: bytes) -> bytes:
+        if kind == END:
+            if role := self._roles.get(number):
+                self._role = role
+                role.end()
+                self._role = None
+            return struct.pack("d", self._end_trial())
         if kind == READ:
             source, name = self._open(body.decode())
             return source.read(name)
-        if kind not in (CHECK, BEGIN):
-            return struct.pack("d", 0 if began is None else _cpu_seconds() - began)
-        brief = _parse_brief(body[:count])
-        source, name = self._open(brief["plugin"])
+        handshake = _parse_handshake(body[:count])
+        source, name = self._open(handshake["plugin"])
+        if not handshake["joins"]:
+            self._end_trial()
         target = source.target(name, body[count:])
-        if kind == BEGIN:  # the imports are over, and no trial pays for them
-            self._began = _cpu_seconds()
-            target = source.fresh_target(name, brief["seed"])
-        role = self._role = _ROLES[brief["role"]](target, brief, Problem(brief, self._channel))
-        if kind == BEGIN:
-            role.begin()
-        else:
+        if kind == BEGIN and not handshake["joins"]:
+            del target
+            source.forget()
+            self._began = _cpu_seconds()  # the imports are over, and no trial pays for them
+            target = source.fresh_target(name, handshake["seed"])
+        role = _ROLES[handshake["role"]](target, handshake, self._channel)
+        self._role = self._roles[number] = role
+        if kind == CHECK:
             role.check()
+        else:
+            role.begin()
         return source.place_of(role.blamed).encode(errors="replace")
+
+    def _end_trial(self) -> float:
+        """Gives its CPU seconds."""
+        began, self._began = self._began, None
+        self._roles.clear()
+        return 0 if began is None else _cpu_seconds() - began
 
     def _explain(self, error: BaseException) -> str:
         """The first exception of a trial also gets its whole traceback, on stderr."""

@@ -12,6 +12,8 @@ from ._arrays import DOUBLE, Floats, Mask, PluginError, doubles, shaped
 from ._channel import DECIDE, SOLVE_OFFER, START
 from ._role import Role, require_call
 
+_ARGUMENTS = {"decide": ["offer"], "observe": ["outcome"], "start": []}
+
 
 class _Round:
     """A record from the rank. An array is made when it is read, and is the plug-in's own."""
@@ -56,6 +58,19 @@ class _Round:
     def used(self) -> Floats:
         """[resources]: the total consumption so far."""
         return self._part("used")
+
+    @property
+    def remaining(self) -> Floats:
+        """[resources]: what is left of the period's budget; inf where there is no upper bound."""
+        length, _, closed = self._part("period")
+        problem = self._host.problem
+        left: Floats = problem.upper * length - self._part("period_used")
+        return np.where(np.isfinite(left), 0.0, left) if closed else left
+
+    @property
+    def rounds_left(self) -> int:
+        """The rounds over which that must last, counting an offer's own."""
+        return int(self._part("period")[1])
 
     @property
     def limit(self) -> Floats | None:
@@ -128,22 +143,23 @@ class Outcome(_Round):
 
     @property
     def rejected(self) -> bool:
-        """Whether the round did not fit, and so counted for nothing."""
+        """Whether the round counted for nothing: it did not fit, or its period had ended."""
         return bool(self._part("rejected")[0])
 
 
 class PolicyRole(Role):
+    _METHODS: tuple[str, ...] = ("decide", "observe", "start")
     offer: Offer | None = None
     _latest: _Round | None = None
 
     def check(self) -> None:
-        require_call(self.name, self.target, ["problem", "seed"], self.brief["parameters"])
+        require_call(self.name, self.target, ["problem", "seed"], self.handshake["parameters"])
         if inspect.isclass(self.target):
             self._check_methods(self.target)
 
     def _check_methods(self, owner: object) -> None:
-        for name, arguments in {"decide": ["offer"], "observe": ["outcome"], "start": []}.items():
-            method = getattr(owner, name, None)
+        for name in self._METHODS:
+            method, arguments = getattr(owner, name, None), _ARGUMENTS[name]
             self.blamed = method or self.target
             unbound = owner is self.target and inspect.isfunction(
                 inspect.getattr_static(owner, name, None)
@@ -152,15 +168,15 @@ class PolicyRole(Role):
                 require_call(f"{self.name}.{name}", method, ["self"] * unbound + arguments)
 
     def begin(self) -> None:
-        self.parts: dict[str, tuple[int, int]] = self.brief["record"]
+        self.parts: dict[str, tuple[int, int]] = self.handshake["record"]
         self._outcome_size = max(end for _, end in self.parts.values())
         self._shape = (self.problem.items,)
-        self._wants_price = self.brief["wants_price"]
+        self._wants_price = self.handshake.get("wants_price", True)
         self._policy: Any = self.target(
-            self.problem, self.brief["seed"], **self.brief["parameters"]
+            self.problem, self.handshake["seed"], **self.handshake["parameters"]
         )
         self._check_methods(self._policy)
-        self.blamed = self._policy.decide
+        self.blamed = getattr(self._policy, self._METHODS[0])
 
     def handle(self, kind: int, count: int, body: bytes) -> bytes:
         policy, reply = self._policy, b""

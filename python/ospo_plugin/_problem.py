@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Mask, doubles
-from ._channel import FORECAST, PROJECT, SOLVE, UTILITY, Channel
+from ._channel import FORECAST, NAMES, PROJECT, SOLVE, UTILITY, Channel
 
 
 @dataclass(frozen=True)
@@ -29,27 +29,33 @@ class Forecast:
 class Problem:
     """Rewards are to be maximised throughout, so a cost arrives negated."""
 
-    def __init__(self, brief: dict[str, Any], channel: Channel) -> None:
+    def __init__(self, handshake: dict[str, Any], channel: Channel) -> None:
         self._channel = channel
-        self._identity = bool(brief["identity"])
-        self._types: int = brief["forecast_types"]
-        self.horizon: int = brief["horizon"]
-        self.items: int = brief["items"]
-        self.resources: int = brief["resources"]
-        self.features: int = brief["features"]
-        self.per_item = bool(brief["per_item"])
+        self._identity = bool(handshake["identity"])
+        self._types: int = handshake["forecast_types"]
+        self.horizon: int = handshake["horizon"]
+        self.items: int = handshake["items"]
+        self.resources: int = handshake["resources"]
+        self.features: int = handshake["features"]
+        self.per_item = bool(handshake["per_item"])
         """Whether each item has its own features, and may be absent from a round."""
-        self.upper: Floats = np.array(brief["upper"], dtype=np.float64)
+        self.upper: Floats = np.array(handshake["upper"], dtype=np.float64)
         """The most of each resource that a round may use on average; inf for no such bound."""
-        self.lower: Floats = np.array(brief["lower"], dtype=np.float64)
+        self.lower: Floats = np.array(handshake["lower"], dtype=np.float64)
         self.budget: Floats = self.upper * self.horizon
         """The same for the whole horizon."""
-        self.hard = bool(brief["hard"])
-        self.weights: Floats | None = np.array(brief["weights"]) if brief["weights"] else None
-        self.sense = "minimize" if brief["minimize"] else "maximize"
-        self.feedback: str = ("full", "chosen", "total")[brief["feedback"]]
-        self.delay: int = brief["delay"]
-        self.history: int = brief["history"]
+        self.period: int = handshake["period"]
+        """The rounds after which the budgets start afresh; the horizon where they never do."""
+        self.hard = bool(handshake["hard"])
+        self.soft: Mask = np.array(handshake["soft"], dtype=bool)
+        """The resources whose bounds hold only at the end."""
+        self.weights: Floats | None = (
+            np.array(handshake["weights"]) if handshake["weights"] else None
+        )
+        self.sense = "minimize" if handshake["minimize"] else "maximize"
+        self.feedback: str = ("full", "chosen", "total")[handshake["feedback"]]
+        self.delay: int = handshake["delay"]
+        self.history: int = handshake["history"]
 
     def solve(self, cost: ArrayLike, present: ArrayLike | None = None) -> Floats:
         """The decision w that maximises cost @ w; for a matrix of costs, one for each row."""
@@ -69,6 +75,19 @@ class Problem:
         return float(answer[0]), -answer[1:]
 
     @cached_property
+    def feature_names(self) -> list[str]:
+        """Such as "price" and "colour=red"; or x1, x2 and so on, where the data names none."""
+        return self._names(0)[: self.features] or [f"x{at + 1}" for at in range(self.features)]
+
+    @cached_property
+    def item_names(self) -> list[str]:
+        """Or "1", "2" and so on."""
+        return self._names(1) or [str(at + 1) for at in range(self.items)]
+
+    def _names(self, number: int) -> list[str]:
+        return self._channel.ask(NAMES, count=number).decode(errors="replace").split("\0")[:-1]
+
+    @cached_property
     def forecast(self) -> Forecast | None:
         if not (types := self._types):
             return None
@@ -81,10 +100,16 @@ class Problem:
             doubles(features).reshape(types, *self._feature_shape),
             np.frombuffer(present, np.uint8).reshape(types, -1) != 0 if present else None,
             blocks[:, 0],
-            np.broadcast_to(self._fixed_consumption, matrices) if self._identity else blocks[:, 1:],
+            self._consumption_of(blocks),
             doubles(limit).reshape(matrices) if limit else None,
             doubles(rates).reshape(self.horizon, types) if rates else None,
         )
+
+    def _consumption_of(self, outcomes: Floats) -> Floats:
+        """[rounds, resources, items], from [rounds, blocks, items]."""
+        if not self._identity:
+            return outcomes[:, 1:]
+        return np.broadcast_to(self._fixed_consumption, (len(outcomes), self.resources, self.items))
 
     @property
     def _feature_shape(self) -> tuple[int, ...]:
@@ -112,3 +137,27 @@ class Problem:
                 f"a consumption has the shape ({self.resources},), not {average.shape}"
             )
         return average.tobytes()
+
+
+class Rounds:
+    """Rounds along the first axis, with the outcome of every item, chosen or not."""
+
+    problem: Problem
+
+    @property
+    def reward(self) -> Floats:
+        """[rounds, items]"""
+        return self._outcomes[:, 0]
+
+    @property
+    def consumption(self) -> Floats:
+        """[rounds, resources, items]"""
+        return self.problem._consumption_of(self._outcomes)
+
+    @cached_property
+    def _outcomes(self) -> Floats:
+        return self._fetch_outcomes()
+
+    def _fetch_outcomes(self) -> Floats:
+        """[rounds, blocks, items]"""
+        raise NotImplementedError

@@ -4,31 +4,25 @@ from __future__ import annotations
 
 import contextlib
 import difflib
+import functools
+import gc
 import importlib
 import inspect
+import json
 import linecache
 import os
-import random
 import sys
 import traceback
+import typing
 from collections.abc import Callable
 from importlib.util import decode_source
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
-import numpy as np
-
 from ._arrays import PluginError
-
-_BYTES_MOST = 16 << 20
-
-
-def _seed_libraries(seed: int) -> None:
-    random.seed(seed)
-    np.random.seed(seed)
-    if torch := sys.modules.get("torch"):
-        torch.manual_seed(seed)
+from ._imports import Imports, contents
+from ._role import keywords_taken
 
 
 def _file_of(code: object) -> str | None:
@@ -38,15 +32,10 @@ def _file_of(code: object) -> str | None:
         return None
 
 
-def _contents(path: str) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            contents = file.read(_BYTES_MOST + 1)
-    except OSError as error:
-        raise PluginError(f"cannot read {path}: {error.strerror}") from None
-    if len(contents) > _BYTES_MOST:
-        raise PluginError(f"{path} is larger than the limit of {_BYTES_MOST >> 20} MiB")
-    return contents
+@functools.lru_cache(maxsize=1)
+def _compiled(text: bytes, file: str) -> tuple[CodeType, list[str]]:
+    code = compile(text, file, "exec", dont_inherit=True)
+    return code, decode_source(text).splitlines(keepends=True)
 
 
 class Source:
@@ -58,30 +47,61 @@ class Source:
         self._files = {origin} if self._is_file else set()
         self._text: bytes | None = None
         self._module: ModuleType | None = None
+        self._imports = Imports(origin if self._is_file else None)
+        self._kept = b""
+        self._modules_frozen = 0
         if self._is_file:
             stem = Path(origin).stem
-            self._name = f"{stem}_plugin" if stem in sys.modules or "." in stem else stem
+            is_taken = stem in sys.modules or stem in sys.stdlib_module_names or "." in stem
+            self._name = f"{stem}_plugin" if is_taken else stem
             sys.path.insert(0, os.path.dirname(origin))
 
     def read(self, name: str) -> bytes:
-        """What the results hash: the file; or a module's, and the one that defines `name`."""
-        text = _contents(self._origin) if self._is_file else b""
+        """Its keywords, its own modules and its code, as src/plugin/file.c takes them."""
+        text = contents(self._origin) if self._is_file else b""
         target = self._find(self._loaded(text), name)
-        if self._is_file:
-            return text
+        self._imports.keep_all(text)
+        kept = {module: text.decode("latin-1") for module, text in self._imports.kept.items()}
+        parts = " ".join(keywords_taken(target)), json.dumps(kept, sort_keys=True)
+        code = text if self._is_file else self._module_code(target)
+        return b"\0".join([*map(str.encode, parts), code])
+
+    def _module_code(self, target: object) -> bytes:
+        """The module's file, and the one that defines the target."""
         files = dict.fromkeys(filter(None, map(_file_of, (self._module, target))))
         self._files.update(files)
-        return b"\0".join([self._origin.encode(), *map(_contents, files)])
+        return b"\0".join([self._origin.encode(), *map(contents, files)])
 
-    def target(self, name: str, text: bytes) -> Callable[..., Any]:
-        if not self._is_file and self.read(name) != text:
+    def target(self, name: str, source: bytes) -> Callable[..., Any]:
+        """From what `read` gave, on this rank or another."""
+        _, kept, code = source.split(b"\0", 2)
+        if kept != self._kept:
+            self._kept = kept
+            texts = json.loads(kept).items()
+            self._imports.kept.update({module: text.encode("latin-1") for module, text in texts})
+        target = self._find(self._loaded(code if self._is_file else b""), name)
+        if not self._is_file and self._module_code(target) != code:
             raise PluginError(f"{self._origin} differs from the module that the sweep began with")
-        return self._find(self._loaded(text), name)
+        return target
+
+    def forget(self) -> None:
+        """Frees the file's last run. Its classes are in cycles, and in the caches of `typing`."""
+        if not self._is_file:
+            return
+        self._module = None
+        sys.modules.pop(self._name, None)
+        for clear in getattr(typing, "_cleanups", ()):
+            clear()
+        gc.collect()
+        if len(sys.modules) != self._modules_frozen:  # so that no collection walks the libraries
+            self._modules_frozen = len(sys.modules)
+            gc.freeze()
 
     def fresh_target(self, name: str, seed: int) -> Callable[..., Any]:
         """Follows `target`. A file runs anew, so that no trial meets what another left in it."""
-        _seed_libraries(seed)
-        return self._find(self._run(self._text or b""), name)
+        self._imports.seed(seed)
+        self._module = self._run(self._text or b"")
+        return self._find(self._module, name)
 
     def _loaded(self, text: bytes) -> ModuleType:
         if self._module is None or text != self._text:
@@ -92,8 +112,7 @@ class Source:
     def _run(self, text: bytes) -> ModuleType:
         if not self._is_file:
             return self._import()
-        code = compile(text, self._origin, "exec", dont_inherit=True)
-        lines = decode_source(text).splitlines(keepends=True)
+        code, lines = _compiled(text, self._origin)
         linecache.cache[self._origin] = (len(text), None, lines, self._origin)
         module = sys.modules[self._name] = ModuleType(self._name)
         module.__file__ = self._origin

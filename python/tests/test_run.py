@@ -110,9 +110,6 @@ def test_a_frame_arrives_exactly_and_stays_beside_the_results():
         seen = rounds.filter(regex=f"^actual_{prefix}_").to_numpy().ravel()
         assert seen.tolist() == frame[column].astype(float).tolist()
     (kept,) = Path("out.h5.ospo-inputs").iterdir()
-    with kept.open(newline="") as file:
-        assert [row["note"] for row in csv.DictReader(file)][:6] == ["", "", "", "", "=1", "2.5"]
-
     changed = frame.assign(pay=np.nextafter(frame["pay"], np.inf))
     with pytest.raises(ospo.BadInput, match="overwrite=True"):
         ospo.run(log_config(changed), "out.h5")
@@ -314,7 +311,32 @@ def test_a_class_runs_as_a_policy_with_its_parameters(tmp_path, monkeypatch):
     assert takes > 0 and declines == 0
 
 
+def test_a_function_runs_as_a_generator_with_its_parameters(tmp_path, monkeypatch):
+    Path("flat.py").write_text("def flat(horizon, worth): return {'reward': [[worth]] * horizon}")
+    monkeypatch.syspath_prepend(tmp_path)
+    data = {"generator": importlib.import_module("flat").flat, "parameters": {"worth": [2, 3]}}
+    config = {"horizon": 20, "problem.accept": 1, "loss": "hindsight", "data": data}
+    trials = ospo.run(config, "out.h5").trials
+    assert list(trials["objective"]) == list(trials["data.parameters.worth"]) == [2, 3]
+
+
 def test_every_key_that_takes_a_path_is_known():
     described = re.findall(r"^(\S+).*\n((?:    .*\n)+)", program("options"), re.M)
     takes_path = {key for key, text in described if "takes a path" in text}
     assert takes_path == set(_config.PATH_KEYS)
+
+
+def test_a_tuple_is_an_axis_with_a_warning_and_a_quiet_plug_in_is_heard(capsys):
+    Path("m.py").write_text(
+        "import warnings\n"
+        "def loss(batch, widths):\n    warnings.warn(f'given {widths}')\n    return batch.actual\n"
+    )
+    config = {"horizon": 12, "loss": "m.py:loss"}
+    with pytest.warns(ospo.RunWarning, match=r"widths=\(8, 4\) is an axis.*write \[\[8, 4\]\]"):
+        results = ospo.run(
+            {**config, "methods": {"a": {"parameters.widths": (8, 4)}}}, "a.h5", progress=False
+        )
+    assert len(results.trials) == 2
+    ospo.run({**config, "methods": {"a": {"parameters.widths": [(8, 4)]}}}, "b.h5", progress=False)
+    said = capsys.readouterr()
+    assert "UserWarning: given [8, 4]" in said.err and not said.out

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "policy/method.h"
 #include "policy/rules/rule.h"
 
 const char *ospo_version(void) {
@@ -40,7 +41,7 @@ static Status create_problem(ospo_policy *policy, const Recipe *recipe, Error *e
         TRY(ospo_problem_read(settings, &policy->arena, &policy->region, error));
     }
     const ProblemInputs inputs = {.file = policy->region,
-                                  .horizon = policy->shape.horizon,
+                                  .horizon = (size_t)policy->settings.policy.horizon.number,
                                   .oracle = policy->oracle.solve,
                                   .user = policy->oracle.user};
     return ospo_problem_create(&policy->context, settings, &inputs, &policy->problem, error);
@@ -52,15 +53,12 @@ static Status take_forecast(ospo_policy *policy, const Recipe *recipe, Error *er
         return REFUSE(error, NULL, "duals.rule %s makes no use of a forecast; try auto",
                       rule->name);
     if (recipe->forecast)
-        TRY(ospo_forecast_pack(&policy->problem, &policy->shape, recipe->forecast, &policy->arena,
+        TRY(ospo_forecast_pack(&policy->problem, &policy->spec, recipe->forecast, &policy->arena,
                                &policy->packed_forecast, error));
-    else if (recipe->packed_forecast.size > 0)
-        policy->packed_forecast = ospo_arena_blob(&policy->arena, recipe->packed_forecast);
     else
-        return STATUS_OK;
+        policy->packed_forecast = ospo_arena_blob(&policy->arena, recipe->packed_forecast);
     TRY(ospo_arena_check(&policy->arena, error));
-    policy->shape.forecast = &policy->forecast;
-    return ospo_forecast_unpack(&policy->problem, &policy->shape, policy->packed_forecast,
+    return ospo_forecast_unpack(&policy->problem, &policy->spec, policy->packed_forecast,
                                 &policy->forecast, error);
 }
 
@@ -75,29 +73,32 @@ static Status assemble(ospo_policy *policy, const Recipe *recipe, Error *error) 
                                &policy->settings, arena, error));
     const PolicySettings *settings = &policy->settings.policy;
     const Problem *problem = &policy->problem;
-    const Shape *shape = &policy->shape;
-    policy->shape = (Shape){.horizon = (size_t)settings->horizon.number,
-                            .features = (size_t)settings->features.count,
-                            .per_item = policy->settings.per_item,
-                            .raw = true,
-                            .limited = policy->settings.limited,
-                            .history = (size_t)policy->settings.history};
+    const RoundSpec *spec = &policy->spec;
+    const bool has_forecast = recipe->forecast || recipe->packed_forecast.size > 0;
+    const Shape shape = {.horizon = (size_t)settings->horizon.number,
+                         .features = (size_t)settings->features.count,
+                         .per_item = policy->settings.per_item,
+                         .raw = true,
+                         .limited = policy->settings.limited,
+                         .history = (size_t)policy->settings.history,
+                         .forecast = has_forecast ? &policy->forecast : NULL};
     TRY(create_problem(policy, recipe, error));
-    TRY(take_forecast(policy, recipe, error));
+    TRY(ospo_method_spec(settings, problem, &shape, &policy->spec, error));
+    if (has_forecast)
+        TRY(take_forecast(policy, recipe, error));
     Policy *player = NULL;
-    TRY(ospo_policy_create(&policy->context, settings, problem, shape, &player, error));
-    TRY(ospo_referee_create(&policy->context, settings, problem, shape, player, &policy->referee,
-                            error));
+    TRY(ospo_primal_dual_create(&policy->context, settings, problem, spec, &player, error));
+    TRY(ospo_referee_create(&policy->context, problem, spec, player, &policy->referee, error));
     const size_t limits = problem->resources * problem->items;
-    policy->room = (Room){NEW(arena, double, ospo_shape_width(shape, problem->items)),
+    policy->room = (Room){NEW(arena, double, spec->width),
                           NEW(arena, double, ospo_outcome_size(problem)),
-                          shape->limited ? NEW(arena, double, limits) : NULL,
-                          shape->per_item ? NEW(arena, uint8_t, problem->items) : NULL,
+                          spec->limited ? NEW(arena, double, limits) : NULL,
+                          spec->per_item ? NEW(arena, uint8_t, problem->items) : NULL,
                           NEW(arena, double, problem->items),
                           NEW(arena, uint8_t, problem->items)};
     TRY(ospo_arena_check(arena, error));
-    return recipe->restored || shape->history > 0 ? STATUS_OK
-                                                  : ospo_referee_start(&policy->referee, error);
+    return recipe->restored || spec->history > 0 ? STATUS_OK
+                                                 : ospo_referee_start(&policy->referee, error);
 }
 
 Status ospo_api_build(const Recipe *recipe, ospo_policy **policy, Error *error) {

@@ -21,7 +21,7 @@ struct ospo_policy {
     Blob region;          /* problem.file as it was read */
     Blob packed_forecast; /* see arrivals.h; empty where there is none */
     Forecast forecast;
-    Shape shape;
+    RoundSpec spec;
     ospo_oracle oracle;
     Context context;
     Problem problem;

@@ -42,8 +42,8 @@ static Status take_consumption(const Problem *problem, const double *given, cons
                                const double *limit, double *consumption, Error *error) {
     if (problem->blocks == 1)
         return must_be_null("consumption", given,
-                            problem->identity ? ", since resources.consumption is identity"
-                                              : ", since the options give no resources",
+                            ospo_is_identity(problem) ? ", since resources.consumption is identity"
+                                                      : ", since the options give no resources",
                             error);
     TRY(copy_checked(&(Array){"consumption", problem->resources, problem->items, 1, present}, given,
                      consumption, error));
@@ -55,35 +55,36 @@ static Status take_consumption(const Problem *problem, const double *given, cons
     return STATUS_OK;
 }
 
-Status ospo_take_arrival(const Problem *problem, const Shape *shape, const ospo_arrival *given,
-                         int parts, const Room *room, Error *error) {
+Status ospo_take_arrival(const Problem *problem, const RoundSpec *spec, const ospo_arrival *given,
+                         OutcomeParts parts, const Room *room, Error *error) {
     const size_t items = problem->items;
     const char *unknown = " unless feedback.known has it";
     if (!given)
         return FAIL(error, STATUS_BAD_INPUT, "the arrival is NULL");
-    if (!shape->per_item)
+    if (!spec->per_item)
         TRY(must_be_null("present", given->present, " unless data.per_item is true", error));
-    for (size_t j = 0; shape->per_item && j < items; j++)
+    for (size_t j = 0; spec->per_item && j < items; j++)
         room->present[j] = !given->present || given->present[j];
     TRY(copy_checked(
-        &(Array){"features", 1, shape->per_item ? items : 1, shape->features, room->present},
+        &(Array){"features", 1, spec->per_item ? items : 1, spec->features, room->present},
         given->features, room->features, error));
-    TRY(shape->limited
+    TRY(spec->limited
             ? copy_checked(&(Array){"limit", problem->resources, items, 1, room->present},
                            given->limit, room->limit, error)
             : must_be_null("limit", given->limit, " unless data.consumption_limit is true", error));
-    TRY(parts & KNOWN_REWARD ? copy_checked(&(Array){"reward", 1, items, 1, room->present},
-                                            given->reward, room->outcome, error)
-                             : must_be_null("reward", given->reward, unknown, error));
-    if (!(parts & KNOWN_CONSUMPTION))
+    TRY(parts == PARTS_ALL || spec->reward_known
+            ? copy_checked(&(Array){"reward", 1, items, 1, room->present}, given->reward,
+                           room->outcome, error)
+            : must_be_null("reward", given->reward, unknown, error));
+    if (parts == PARTS_KNOWN && !spec->consumption_known)
         return must_be_null("consumption", given->consumption, unknown, error);
     return take_consumption(problem, given->consumption, room->present, room->limit,
                             room->outcome + items, error);
 }
 
 /* Where the part was given again, it must be the same. `known` is `sign` times what was given. */
-static Status recall(const char *name, bool given, const double *known, double sign, size_t size,
-                     double *part, Error *error) {
+static Status take_known(const char *name, bool given, const double *known, double sign,
+                         size_t size, double *part, Error *error) {
     for (size_t at = 0; at < size; at++) {
         if (given && part[at] != sign * known[at])
             return FAIL(error, STATUS_BAD_INPUT, "%s[%zu] is %.17g, but it was known to be %.17g",
@@ -96,7 +97,7 @@ static Status recall(const char *name, bool given, const double *known, double s
 /* The items whose numbers count, in a part of the outcome that was not known; NULL for all. */
 static const uint8_t *shown_items(const Referee *referee, const OpenRound *round,
                                   const Room *room) {
-    if (referee->feedback == FEEDBACK_FULL)
+    if (referee->spec->feedback == FEEDBACK_FULL)
         return round->present;
     for (size_t j = 0; j < referee->problem->items; j++)
         room->chosen[j] = round->decision[j] != 0;
@@ -107,21 +108,22 @@ Status ospo_take_outcome(const Referee *referee, const OpenRound *round, const d
                          const double *consumption, const Room *room, Error *error) {
     const Problem *problem = referee->problem;
     const size_t items = problem->items, rest = ospo_outcome_size(problem) - items;
-    const bool knew_reward = referee->known & KNOWN_REWARD;
-    const bool knew_consumption = referee->known & KNOWN_CONSUMPTION;
+    const bool knew_reward = referee->spec->reward_known;
+    const bool knew_consumption = referee->spec->consumption_known;
     const uint8_t *shown = shown_items(referee, round, room);
     double *outcome = room->outcome;
     if (reward || !knew_reward)
         TRY(copy_checked(&(Array){"reward", 1, items, 1, knew_reward ? round->present : shown},
                          reward, outcome, error));
     if (knew_reward)
-        TRY(recall("reward", reward != NULL, round->shown, problem->sign, items, outcome, error));
+        TRY(take_known("reward", reward != NULL, round->shown, problem->sign, items, outcome,
+                       error));
     if (consumption || !knew_consumption)
         TRY(take_consumption(problem, consumption, knew_consumption ? round->present : shown,
                              round->limit, outcome + items, error));
-    if (knew_consumption)
-        TRY(recall("consumption", consumption != NULL, round->shown + items, 1, rest,
-                   outcome + items, error));
+    if (knew_consumption && rest > 0)
+        TRY(take_known("consumption", consumption != NULL, round->shown + items, 1, rest,
+                       outcome + items, error));
     return STATUS_OK;
 }
 
@@ -150,13 +152,13 @@ static Status check_total(const char *name, double total, const double *decision
 static Status check_totals(const Referee *referee, const OpenRound *round, const Totals *totals,
                            double *outcome, Error *error) {
     const size_t items = referee->problem->items, blocks = referee->problem->blocks;
-    if (!(referee->known & KNOWN_REWARD)) {
+    if (!referee->spec->reward_known) {
         TRY(check_total("reward", totals->reward, round->decision, NULL, items, error));
         memset(outcome, 0, items * sizeof *outcome);
     }
-    if (referee->known & KNOWN_CONSUMPTION)
+    if (referee->spec->consumption_known)
         return STATUS_OK;
-    if (blocks > 1 && !totals->consumed)
+    if (!totals->consumed)
         return FAIL(error, STATUS_BAD_INPUT, "consumed is NULL");
     for (size_t k = 0; k + 1 < blocks; k++) {
         char name[40];
@@ -179,15 +181,15 @@ Status ospo_take_past(const Referee *referee, const ospo_arrival *given, const d
                       const Totals *totals, const Room *room, Error *error) {
     const Problem *problem = referee->problem;
     const size_t items = problem->items;
-    const int known = referee->known;
+    const RoundSpec *spec = referee->spec;
     if (!given)
         return FAIL(error, STATUS_BAD_INPUT, "the arrival is NULL");
     ospo_arrival before = *given;
     if (!totals) {
-        before.reward = known & KNOWN_REWARD ? given->reward : NULL;
-        before.consumption = known & KNOWN_CONSUMPTION ? given->consumption : NULL;
+        before.reward = spec->reward_known ? given->reward : NULL;
+        before.consumption = spec->consumption_known ? given->consumption : NULL;
     }
-    TRY(ospo_take_arrival(problem, &referee->shape, &before, known, room, error));
+    TRY(ospo_take_arrival(problem, spec, &before, PARTS_KNOWN, room, error));
     TRY(copy_checked(&(Array){"decision", 1, items, 1, room->present}, decision, room->decision,
                      error));
     const OpenRound round = {
@@ -195,10 +197,10 @@ Status ospo_take_past(const Referee *referee, const ospo_arrival *given, const d
     if (totals)
         return check_totals(referee, &round, totals, room->outcome, error);
     const uint8_t *shown = shown_items(referee, &round, room);
-    if (!(known & KNOWN_REWARD))
+    if (!spec->reward_known)
         TRY(copy_checked(&(Array){"reward", 1, items, 1, shown}, given->reward, room->outcome,
                          error));
-    if (known & KNOWN_CONSUMPTION)
+    if (spec->consumption_known)
         return STATUS_OK;
     return take_consumption(problem, given->consumption, shown, room->limit, room->outcome + items,
                             error);
@@ -214,10 +216,10 @@ typedef struct {
     size_t features, outcome, limit, rates, present;
 } Widths;
 
-static Widths widths_of(const Problem *problem, const Shape *shape, bool has_rates) {
-    return (Widths){ospo_shape_width(shape, problem->items), ospo_outcome_size(problem),
-                    shape->limited ? problem->resources * problem->items : 0,
-                    has_rates ? shape->horizon : 0, shape->per_item ? problem->items : 0};
+static Widths widths_of(const Problem *problem, const RoundSpec *spec, bool has_rates) {
+    return (Widths){spec->width, ospo_outcome_size(problem),
+                    spec->limited ? problem->resources * problem->items : 0,
+                    has_rates ? spec->horizon : 0, spec->per_item ? problem->items : 0};
 }
 
 static size_t doubles_of(const Widths *widths) {
@@ -247,10 +249,10 @@ static Status check_rates(const Forecast *forecast, size_t horizon, Error *error
     return STATUS_OK;
 }
 
-Status ospo_forecast_pack(const Problem *problem, const Shape *shape, const ospo_forecast *given,
+Status ospo_forecast_pack(const Problem *problem, const RoundSpec *spec, const ospo_forecast *given,
                           Arena *arena, Blob *packed, Error *error) {
     const size_t types = given->count;
-    const Widths widths = widths_of(problem, shape, given->rates != NULL);
+    const Widths widths = widths_of(problem, spec, given->rates != NULL);
     const size_t size = packed_size(&widths, types);
     if (!given->types || types == 0 || size == 0)
         return FAIL(error, STATUS_BAD_INPUT, "the forecast must have from 1 to %d types",
@@ -265,10 +267,10 @@ Status ospo_forecast_pack(const Problem *problem, const Shape *shape, const ospo
     uint8_t *present = (uint8_t *)(rates + types * widths.rates);
     for (size_t at = 0; at < types; at++) {
         const Room room = {features + at * widths.features, outcomes + at * widths.outcome,
-                           shape->limited ? limits + at * widths.limit : NULL,
-                           .present = shape->per_item ? present + at * widths.present : NULL};
-        const Status status = ospo_take_arrival(problem, shape, &given->types[at],
-                                                KNOWN_REWARD | KNOWN_CONSUMPTION, &room, error);
+                           spec->limited ? limits + at * widths.limit : NULL,
+                           .present = spec->per_item ? present + at * widths.present : NULL};
+        const Status status =
+            ospo_take_arrival(problem, spec, &given->types[at], PARTS_ALL, &room, error);
         if (status != STATUS_OK) {
             ospo_error_prefix(error, "the forecast's types[%zu]: ", at);
             return status;
@@ -281,13 +283,13 @@ Status ospo_forecast_pack(const Problem *problem, const Shape *shape, const ospo
                         given->rates, rates, error);
 }
 
-Status ospo_forecast_unpack(const Problem *problem, const Shape *shape, Blob packed,
+Status ospo_forecast_unpack(const Problem *problem, const RoundSpec *spec, Blob packed,
                             Forecast *forecast, Error *error) {
     Head head = {0};
     if (packed.size >= sizeof head)
         memcpy(&head, packed.bytes, sizeof head);
     const size_t types = head.types;
-    const Widths widths = widths_of(problem, shape, head.has_rates);
+    const Widths widths = widths_of(problem, spec, head.has_rates);
     if (types == 0 || packed.size != packed_size(&widths, types))
         return FAIL(error, STATUS_BAD_INPUT, "its forecast has the wrong size");
     const double *features = (const double *)packed.bytes + sizeof head / sizeof(double);
@@ -300,9 +302,9 @@ Status ospo_forecast_unpack(const Problem *problem, const Shape *shape, Blob pac
     *forecast = (Forecast){
         .types = types,
         .features = features,
-        .present = shape->per_item ? (const uint8_t *)(rates + types * widths.rates) : NULL,
+        .present = spec->per_item ? (const uint8_t *)(rates + types * widths.rates) : NULL,
         .outcomes = outcomes,
-        .limits = shape->limited ? limits : NULL,
+        .limits = spec->limited ? limits : NULL,
         .rates = head.has_rates ? rates : NULL};
-    return check_rates(forecast, shape->horizon, error);
+    return check_rates(forecast, spec->horizon, error);
 }

@@ -6,7 +6,7 @@
 
 #include "referee/referee.h"
 
-/* Space for one Arrival. `present` and `limit` are NULL where the shape has none. */
+/* Space for one Arrival. `present` and `limit` are NULL where rounds have none. */
 typedef struct {
     double *features, *outcome, *limit;
     uint8_t *present;
@@ -18,10 +18,11 @@ static inline Arrival ospo_room_arrival(const Room *room) {
     return (Arrival){room->features, room->present, room->outcome, .limit = room->limit};
 }
 
-/* Copies the features, the limit, and the parts of the outcome in `parts`, which has KNOWN_ bits.
- * Refuses any other array. */
-Status ospo_take_arrival(const Problem *problem, const Shape *shape, const ospo_arrival *given,
-                         int parts, const Room *room, Error *error);
+typedef enum { PARTS_KNOWN, PARTS_ALL } OutcomeParts;
+
+/* Copies the features, the limit, and these parts of the outcome. Refuses any other array. */
+Status ospo_take_arrival(const Problem *problem, const RoundSpec *spec, const ospo_arrival *given,
+                         OutcomeParts parts, const Room *room, Error *error);
 
 /* Copies an open round's outcome to the room, as far as the referee will show it. It must agree
  * with what was known. */
@@ -37,11 +38,11 @@ Status ospo_take_past(const Referee *referee, const ospo_arrival *given, const d
                       const Totals *totals, const Room *room, Error *error);
 
 /* Makes flat bytes of a forecast, which a saved state keeps. */
-Status ospo_forecast_pack(const Problem *problem, const Shape *shape, const ospo_forecast *given,
+Status ospo_forecast_pack(const Problem *problem, const RoundSpec *spec, const ospo_forecast *given,
                           Arena *arena, Blob *packed, Error *error);
 
 /* Points into the bytes, which must be aligned for doubles. Refuses unsound ones. */
-Status ospo_forecast_unpack(const Problem *problem, const Shape *shape, Blob packed,
+Status ospo_forecast_unpack(const Problem *problem, const RoundSpec *spec, Blob packed,
                             Forecast *forecast, Error *error);
 
 #endif

@@ -16,13 +16,7 @@ static ospo_status give_up(ospo_policy *policy, const Error *cause, ospo_error *
 }
 
 static bool wants_history(const Referee *referee) {
-    return referee->learned && *referee->learned < referee->shape.history;
-}
-
-static bool budget_is_spent(const Referee *referee) {
-    const Accounts *accounts = referee->accounts;
-    return accounts->finished && accounts->played < referee->shape.horizon &&
-           referee->problem->overdraw != OVERDRAW_REJECT;
+    return referee->learned && *referee->learned < referee->spec->history;
 }
 
 static ospo_status report_spent(ospo_error *error) {
@@ -31,7 +25,7 @@ static ospo_status report_spent(ospo_error *error) {
 
 /* least: the most that feedback.kind may show for the call to be enough. */
 static ospo_status check_kind(const ospo_policy *policy, FeedbackKind least, ospo_error *error) {
-    if (policy->settings.policy.feedback >= least)
+    if (policy->settings.policy.feedback.kind >= least)
         return OSPO_OK;
     return ospo_api_report(OSPO_BAD_INPUT,
                            least == FEEDBACK_TOTAL
@@ -54,16 +48,16 @@ static ospo_status learn(ospo_policy *policy, FeedbackKind kind, const ospo_arri
         return ospo_api_report(OSPO_OUT_OF_ORDER,
                                "ospo_learn takes no more rounds than data.history says", error);
     Error cause;
-    const Status taken = kind == FEEDBACK_FULL
-                             ? ospo_take_arrival(&policy->problem, &policy->shape, past,
-                                                 KNOWN_REWARD | KNOWN_CONSUMPTION, room, &cause)
-                             : ospo_take_past(referee, past, decision, totals, room, &cause);
+    const Status taken =
+        kind == FEEDBACK_FULL
+            ? ospo_take_arrival(&policy->problem, &policy->spec, past, PARTS_ALL, room, &cause)
+            : ospo_take_past(referee, past, decision, totals, room, &cause);
     if (taken != STATUS_OK)
         return ospo_api_report(OSPO_BAD_INPUT, cause.message, error);
     Arrival arrival = ospo_room_arrival(room);
     arrival.decision = decision ? room->decision : NULL;
     arrival.totals = totals;
-    if (ospo_referee_rehearse(referee, &arrival, &cause) != STATUS_OK ||
+    if (ospo_referee_warm_start(referee, &arrival, &cause) != STATUS_OK ||
         (!wants_history(referee) && ospo_referee_start(referee, &cause) != STATUS_OK))
         return give_up(policy, &cause, error);
     return OSPO_OK;
@@ -94,7 +88,7 @@ static ospo_status check_can_decide(const Referee *referee, ospo_error *error) {
                 ? "the last decision still needs its ospo_observe"
                 : "feedback.delay allows no more open decisions: the oldest needs its ospo_observe",
             error);
-    if (budget_is_spent(referee))
+    if (ospo_referee_is_spent(referee))
         return report_spent(error);
     if (!ospo_referee_can_decide(referee))
         return ospo_api_report(OSPO_HORIZON_REACHED, "the horizon has been reached", error);
@@ -106,7 +100,7 @@ static Status decide(ospo_policy *policy, const ospo_arrival *given, double *dec
     Referee *referee = &policy->referee;
     if (!decision)
         return FAIL(error, STATUS_BAD_INPUT, "decision is NULL");
-    TRY(ospo_take_arrival(&policy->problem, &policy->shape, given, referee->known, &policy->room,
+    TRY(ospo_take_arrival(&policy->problem, &policy->spec, given, PARTS_KNOWN, &policy->room,
                           error));
     const Arrival arrival = ospo_room_arrival(&policy->room);
     TRY(ospo_referee_decide(referee, &arrival, error));
@@ -154,7 +148,7 @@ static ospo_status observe(ospo_policy *policy, const double *reward, const doub
         return ospo_api_report(OSPO_BAD_INPUT, cause.message, error);
     if (ospo_referee_settle_totals(referee, room->outcome, totals, &cause) != STATUS_OK)
         return give_up(policy, &cause, error);
-    if (budget_is_spent(referee))
+    if (ospo_referee_is_spent(referee))
         return report_spent(error);
     if (referee->accounts->played == played)
         return ospo_api_report(OSPO_REJECTED, "the round does not fit in the budget, and is void",
@@ -182,12 +176,17 @@ ospo_status ospo_prices(const ospo_policy *policy, double *prices, ospo_error *e
     return OSPO_OK;
 }
 
+const char *ospo_item_name(const ospo_policy *policy, size_t item) {
+    const Region *region = policy ? policy->problem.region : NULL;
+    return region && region->names && item < region->items ? region->names[item] : NULL;
+}
+
 size_t ospo_count(const ospo_policy *policy, ospo_counter counter) {
     if (!policy)
         return 0;
     switch (counter) {
     case OSPO_FEATURES:
-        return policy->referee.shape.features;
+        return policy->spec.features;
     case OSPO_ITEMS:
         return policy->problem.items;
     case OSPO_RESOURCES:
@@ -197,9 +196,9 @@ size_t ospo_count(const ospo_policy *policy, ospo_counter counter) {
     case OSPO_OPEN:
         return policy->referee.open;
     case OSPO_HORIZON:
-        return policy->shape.horizon;
+        return policy->spec.horizon;
     case OSPO_PER_ITEM:
-        return policy->shape.per_item;
+        return policy->spec.per_item;
     }
     return 0;
 }

@@ -104,7 +104,7 @@ Status ospo_api_read_settings(Blob options, bool has_oracle, bool saved, ApiSett
     lift_defaults(options, settings);
 
     const PolicySettings *policy = &settings->policy;
-    if (policy->known && !has_key(options, "data.features"))
+    if (policy->feedback.known && !has_key(options, "data.features"))
         settings->policy.features.count = 0;
     const Preset *preset = ospo_preset_named_by(policy->loss);
     if (preset)

@@ -6,7 +6,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/hash.h"
 #include "base/number.h"
 
 static bool read_integer(const char *text, int64_t *integer) {
@@ -78,21 +77,4 @@ void ospo_anything_format(Text *out, const Anything *value) {
     } else {
         ospo_text_add(out, value->kind == ANY_OTHER ? value->text : "null");
     }
-}
-
-#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
-
-int ospo_anything_compare(const Anything *a, const Anything *b) {
-    if (a->kind != b->kind || a->kind == ANY_UNSET)
-        return ORDER(a->kind, b->kind);
-    if (a->kind == ANY_INTEGER)
-        return ORDER(a->integer, b->integer);
-    return a->kind == ANY_REAL ? ORDER(a->real, b->real) : strcmp(a->text, b->text);
-}
-
-uint64_t ospo_anything_hash(uint64_t hash, const Anything *value) {
-    hash = ospo_hash_word(hash, value->kind);
-    if (value->kind >= ANY_TEXT)
-        return ospo_hash_text(hash, value->text);
-    return ospo_hash_word(hash, value->kind == ANY_UNSET ? 0 : (uint64_t)value->integer);
 }

@@ -27,7 +27,4 @@ static inline bool ospo_anything_is_list(const Anything *value) {
     return value->kind == ANY_OTHER && *value->text == '[';
 }
 
-int ospo_anything_compare(const Anything *a, const Anything *b);
-uint64_t ospo_anything_hash(uint64_t hash, const Anything *value);
-
 #endif

@@ -1,6 +1,7 @@
 #include "base/arena.h"
 
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,6 +64,14 @@ void *ospo_arena_alloc(Arena *arena, size_t count, size_t size, const char *name
     return header->block.bytes;
 }
 
+void *ospo_arena_grow(Arena *arena, void *array, size_t count, size_t size) {
+    const bool is_full = (count & (count - 1)) == 0; /* the room is a power of two */
+    if (!is_full)
+        return array;
+    void *larger = ospo_arena_alloc(arena, count > 0 ? 2 * count : 1, size, NULL);
+    return larger && count > 0 ? memcpy(larger, array, count * size) : larger;
+}
+
 char *ospo_arena_text(Arena *arena, const char *text) {
     size_t size = strlen(text) + 1;
     char *copy = NEW(arena, char, size);
@@ -74,6 +83,14 @@ Blob ospo_arena_blob(Arena *arena, Blob blob) {
     if (copy && blob.size > 0)
         memcpy(copy, blob.bytes, blob.size);
     return (Blob){copy, blob.size};
+}
+
+void ospo_rename_state(Arena *arena, const ArenaBlock *last, const char *owner) {
+    for (ArenaBlock *block = arena->newest; block != last; block = block->next) {
+        char name[96];
+        if (block->name && snprintf(name, sizeof name, "%s.%s", block->name, owner) > 0)
+            block->name = ospo_arena_text(arena, name);
+    }
 }
 
 void ospo_arena_defer(Arena *arena, void (*cleanup)(void *), void *object) {

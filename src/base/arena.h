@@ -45,6 +45,14 @@ void *ospo_arena_alloc(Arena *arena, size_t count, size_t size, const char *name
 #define NEW_STATE(arena, name, type, count) \
     ((type *)ospo_arena_alloc(arena, count, sizeof(type), name))
 
+/* Adds the owner's name to those of the blocks of state made since `last`, so that several models
+ * can be saved side by side. */
+void ospo_rename_state(Arena *arena, const ArenaBlock *last, const char *owner);
+
+/* For an array that grows one element at a time from NULL: the array, or a copy with twice the
+ * room where its `count` elements fill it. NULL where memory runs out. */
+void *ospo_arena_grow(Arena *arena, void *array, size_t count, size_t size);
+
 /* Copies. */
 char *ospo_arena_text(Arena *arena, const char *text);
 Blob ospo_arena_blob(Arena *arena, Blob blob);

@@ -4,7 +4,10 @@
 
 #include <stdint.h>
 
-/* Every bit of the word and of the hash so far moves about half of the result's. */
+/* -1, 0 or 1, for the comparison that goes with a hash. */
+#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
+
+/* SplitMix64's finaliser: each input bit flips about half of the output bits. */
 static inline uint64_t ospo_hash_word(uint64_t hash, uint64_t word) {
     hash = (hash ^ word) + 0x9E3779B97F4A7C15U;
     hash = (hash ^ hash >> 30) * 0xBF58476D1CE4E5B9U;

@@ -4,11 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool is_shown(unsigned code) {
-    return code >= 0x20 && (code < 0x7F || code >= 0xA0) && code != 0x2028 && code != 0x2029 &&
-           code != 0xFEFF && code != 0xFFFE && code != 0xFFFF;
-}
-
 void ospo_note(Text *lines, const char *format, ...) {
     char line[sizeof((Error *)0)->message];
     va_list arguments;
@@ -18,7 +13,7 @@ void ospo_note(Text *lines, const char *format, ...) {
     for (const char *at = line; *at;) {
         unsigned code = 0;
         const size_t size = ospo_utf8_decode(at, &code);
-        if (size > 0 && is_shown(code))
+        if (size > 0 && ospo_is_printable(code))
             ospo_text_add_bytes(lines, at, size);
         else
             ospo_text_add(lines, "?");
@@ -34,4 +29,19 @@ bool ospo_note_next(const char **rest, Error *line) {
     ospo_error_set(line, STATUS_OK, NULL, "%.*s", (int)(end - *rest), *rest);
     *rest = end + 1;
     return true;
+}
+
+bool ospo_listing_next(Listing *listing) {
+    listing->count++;
+    if ((listing->most_names > 0 && listing->shown >= listing->most_names) ||
+        (listing->most_bytes > 0 && listing->text.size >= listing->most_bytes))
+        return false;
+    ospo_text_add(&listing->text, listing->shown++ > 0 ? ", " : "");
+    return true;
+}
+
+const char *ospo_listing_end(Listing *listing) {
+    if (listing->shown < listing->count)
+        ospo_text_format(&listing->text, " and %zu more", listing->count - listing->shown);
+    return ospo_text_string(&listing->text);
 }

@@ -20,4 +20,17 @@ void ospo_note(Text *lines, const char *format, ...) __attribute__((format(print
 /* Takes the next of the lines in `*rest`, without its LF. False at their end. */
 bool ospo_note_next(const char **rest, Error *line);
 
+/* The first few of many names, as "a, b and 7 more". Set the text's arena and one limit. */
+typedef struct {
+    Text text;
+    size_t most_names, most_bytes; /* no name is shown once it has so many; 0 for no limit */
+    size_t count, shown;
+} Listing;
+
+/* Counts a name. Where that is to be shown, returns true, and the caller adds it to the text. */
+bool ospo_listing_next(Listing *listing);
+
+/* Call it once, after the last name. */
+const char *ospo_listing_end(Listing *listing);
+
 #endif

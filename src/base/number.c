@@ -54,19 +54,22 @@ bool ospo_number_parse(const char *text, double *number) {
     return true;
 }
 
-NumberText ospo_number_format(double number) {
+NumberText ospo_number_shortest(double number) {
     NumberText out = {{0}};
-    if (isinf(number)) {
-        snprintf(out.text, sizeof out.text, "%s.inf", number < 0 ? "-" : "");
-        return out;
-    }
     locale_t previous = enter_c_locale();
     for (int digits = 15; digits <= 17; digits++) {
-        snprintf(out.text, sizeof out.text, "%.*g", digits, number);
+        snprintf(out.text, sizeof out.text, "%.*g", digits, isnan(number) ? NAN : number);
         if (strtod(out.text, NULL) == number)
             break;
     }
     leave_c_locale(previous);
+    return out;
+}
+
+NumberText ospo_number_format(double number) {
+    if (isinf(number))
+        return number < 0 ? (NumberText){"-.inf"} : (NumberText){".inf"};
+    NumberText out = ospo_number_shortest(number);
     /* To YAML 1.1, an exponent with no point before it is text. */
     char *exponent = strchr(out.text, 'e');
     if (exponent && !strchr(out.text, '.')) {

@@ -12,7 +12,10 @@ typedef struct {
  * "-.inf"). Refuses NaN, and what overflows a double. */
 bool ospo_number_parse(const char *text, double *number);
 
-/* Short text that reads back to the same double, here and in YAML 1.1: "20", "1.0e-05", ".inf". */
+/* The fewest of 15, 16 or 17 digits that read back to the same double, as %g writes them. */
+NumberText ospo_number_shortest(double number);
+
+/* That, spelt for YAML 1.1: "20", "1.0e-05", ".inf". */
 NumberText ospo_number_format(double number);
 
 #endif

@@ -5,30 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/option_types.h"
 #include "base/plugin_name.h"
 #include "base/spelling.h"
-
-static size_t field_size(OptionType type) {
-    static const size_t sizes[] = {
-        [OPTION_BOOL] = sizeof(bool),
-        [OPTION_INTEGER] = sizeof(int64_t),
-        [OPTION_REAL] = sizeof(double),
-        [OPTION_CHOICE] = sizeof(int),
-        [OPTION_CHOICES] = sizeof(int),
-        [OPTION_INTEGER_OR_WORD] = sizeof(NumberOrWord),
-        [OPTION_REAL_OR_WORD] = sizeof(NumberOrWord),
-        [OPTION_TEXT] = sizeof(const char *),
-        [OPTION_PATH] = sizeof(const char *),
-        [OPTION_VECTOR] = sizeof(Numbers),
-        [OPTION_MATRIX] = sizeof(Numbers),
-        [OPTION_NAMES] = sizeof(Names),
-        [OPTION_NAME_GROUPS] = sizeof(NameGroups),
-        [OPTION_COUNT_OR_NAMES] = sizeof(CountOrNames),
-        [OPTION_PLUGIN] = sizeof(const char *),
-        [OPTION_ANY] = sizeof(Anything),
-    };
-    return sizes[type];
-}
 
 static size_t plugin_offset(OptionField field) {
     return field.offset - field.option->offset + field.option->plugin_offset;
@@ -37,45 +16,18 @@ static size_t plugin_offset(OptionField field) {
 OptionValue ospo_option_get(OptionField field, const void *settings) {
     OptionValue value;
     memset(&value, 0, sizeof value);
-    memcpy(&value, (const char *)settings + field.offset, field_size(field.option->type));
+    memcpy(&value, (const char *)settings + field.offset,
+           ospo_option_types[field.option->type].size);
     if (field.option->plugin_offset > 0)
         value.plugin = *(const char *const *)((const char *)settings + plugin_offset(field));
     return value;
 }
 
 void ospo_option_put(OptionField field, void *settings, const OptionValue *value) {
-    memcpy((char *)settings + field.offset, value, field_size(field.option->type));
+    memcpy((char *)settings + field.offset, value, ospo_option_types[field.option->type].size);
     if (field.option->plugin_offset > 0)
         *(const char **)((char *)settings + plugin_offset(field)) =
             ospo_option_plugin(field.option, value);
-}
-
-bool ospo_option_takes_list(const Option *option) {
-    return option->type == OPTION_VECTOR || option->type == OPTION_MATRIX ||
-           option->type == OPTION_NAMES || option->type == OPTION_NAME_GROUPS ||
-           option->type == OPTION_COUNT_OR_NAMES || option->type == OPTION_CHOICES;
-}
-
-/* The words end with the text, or at a space. */
-static bool listed_word(const char *words, size_t at, OptionWord *word) {
-    for (; words && at; at--) {
-        words += strcspn(words, "| ");
-        words = *words == '|' ? words + 1 : NULL;
-    }
-    if (!words)
-        return false;
-    size_t size = strcspn(words, "| ");
-    size = size < sizeof word->text ? size : sizeof word->text - 1;
-    memcpy(word->text, words, size);
-    word->text[size] = '\0';
-    return true;
-}
-
-bool ospo_option_word(const Option *option, size_t at, OptionWord *word) {
-    if (!option->word_at)
-        return listed_word(option->words, at, word);
-    const char *name = option->word_at(at);
-    return name && listed_word(name, 0, word);
 }
 
 bool ospo_list_has(const char *list, const char *name) {
@@ -146,7 +98,8 @@ static bool holds(const char *condition, const Option *subject, const OptionValu
         ospo_option_word(subject, (size_t)value->choice, &current);
     else if (value->either.word)
         ospo_option_word(subject, (size_t)value->either.word - 1, &current);
-    for (size_t at = 0; listed_word(condition + strlen(subject->key) + 1, at, &word); at++)
+    const Option allowed = {.words = condition + strlen(subject->key) + 1};
+    for (size_t at = 0; ospo_option_word(&allowed, at, &word); at++)
         if (strcmp(word.text, current.text) == 0)
             return true;
     return false;
@@ -180,11 +133,6 @@ bool ospo_option_has_effect(const OptionGroup *groups, const Option *option, con
             return false;
     }
     return true;
-}
-
-bool ospo_option_is_unset(const Option *option, const OptionValue *value) {
-    static const OptionValue zero;
-    return !option->initial && ospo_option_compare(option, value, &zero) == 0;
 }
 
 /* With no sweep here, commas need no brackets around them, and text needs no quotes. */

@@ -195,8 +195,9 @@ void ospo_option_describe_conditions(Text *out, const char *conditions);
 /* Whether the option has no default, and this is what its field then holds. */
 bool ospo_option_is_unset(const Option *option, const OptionValue *value);
 
-/* Adds the value to a hash. Values that compare as equal add the same. */
-uint64_t ospo_option_hash(uint64_t hash, const Option *option, const OptionValue *value);
+/* Of the key and its value; the same for values that compare as equal. The hash of several settings
+ * is the sum of these, in any order. Results files store such sums, so it must not change. */
+uint64_t ospo_option_hash(const Option *option, const OptionValue *value);
 
 /* A total order, as strcmp gives. */
 int ospo_option_compare(const Option *option, const OptionValue *a, const OptionValue *b);

@@ -69,3 +69,24 @@ size_t ospo_utf8_decode(const char *string, unsigned *code) {
     bool surrogate = *code >= 0xD800 && *code < 0xE000;
     return *code < smallest[size] || *code > 0x10FFFF || surrogate ? 0 : size;
 }
+
+char *ospo_utf8_encode(unsigned code, char *out) {
+    static const unsigned leads[] = {0, 0xC0, 0xE0, 0xF0};
+    unsigned more = (unsigned)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    *out++ = (char)(leads[more] | code >> 6 * more);
+    while (more-- > 0)
+        *out++ = (char)(0x80 | (code >> 6 * more & 0x3F));
+    return out;
+}
+
+size_t ospo_utf8_prefix(const char *string) {
+    const char *at = string;
+    for (size_t size = 1; *at && size > 0; at += size)
+        size = (unsigned char)*at < 0x80 ? 1 : ospo_utf8_decode(at, &(unsigned){0});
+    return (size_t)(at - string);
+}
+
+bool ospo_is_printable(unsigned code) {
+    return code >= 0x20 && (code < 0x7F || code >= 0xA0) && code != 0x2028 && code != 0x2029 &&
+           code != 0xFEFF && code != 0xFFFE && code != 0xFFFF;
+}

@@ -21,8 +21,16 @@ void ospo_text_clear(Text *text);
 /* Never NULL. Valid until the text next changes. */
 const char *ospo_text_string(const Text *text);
 
-/* Decodes the character that starts a string. Returns its length in bytes, or 0 if it is not UTF-8.
- */
+/* Decodes the character that starts a string. Returns its bytes, or 0 if it is not UTF-8. */
 size_t ospo_utf8_decode(const char *string, unsigned *code);
+
+/* Writes up to four bytes, and returns their end. */
+char *ospo_utf8_encode(unsigned code, char *out);
+
+/* The bytes of the string's longest prefix that is UTF-8. */
+size_t ospo_utf8_prefix(const char *string);
+
+/* False for control characters, and for those that YAML takes for line breaks or forbids. */
+bool ospo_is_printable(unsigned code);
 
 #endif

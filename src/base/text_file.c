@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 
 #include "base/gzip.h"
+#include "base/text.h"
 
 enum { MOST_FROM_MEMORY = 16 << 20 };
 
@@ -62,28 +63,14 @@ static const char *wide_encoding(const char *bytes, size_t size) {
     return NULL;
 }
 
-/* The length of the longest prefix that is UTF-8, by table 3-7 of the Unicode standard. */
-static size_t utf8_prefix(const char *text, size_t size) {
-    const uint8_t *bytes = (const uint8_t *)text;
-    for (size_t at = 0; at < size;) {
-        uint8_t lead = bytes[at];
-        if (lead < 0x80) {
-            at++;
-            continue;
-        }
-        size_t length = 2 + (size_t)(lead >= 0xE0) + (size_t)(lead >= 0xF0);
-        if (lead < 0xC2 || lead > 0xF4 || length > size - at)
-            return at;
-        uint8_t second = bytes[at + 1];
-        if ((lead == 0xE0 && second < 0xA0) || (lead == 0xED && second > 0x9F) ||
-            (lead == 0xF0 && second < 0x90) || (lead == 0xF4 && second > 0x8F))
-            return at;
-        for (size_t k = 1; k < length; k++)
-            if ((bytes[at + k] & 0xC0) != 0x80)
-                return at;
-        at += length;
+/* A NUL is UTF-8 too, and is refused later with its line. */
+static bool is_utf8(const TextFile *file) {
+    for (size_t at = 0; at < file->size; at++) {
+        at += ospo_utf8_prefix(file->text + at);
+        if (file->text[at] != '\0')
+            return false;
     }
-    return size;
+    return true;
 }
 
 static size_t line_at(const char *text, size_t end) {
@@ -163,7 +150,7 @@ static Status decode(const char *name, const char *encoding, size_t limit, Arena
         encoding = wide;
     }
     bool may_be_utf8 = !encoding || strcmp(encoding, "UTF-8") == 0;
-    if (!may_be_utf8 || utf8_prefix(file->text, file->size) < file->size) {
+    if (!may_be_utf8 || !is_utf8(file)) {
         file->guessed = !encoding;
         TRY(convert(name, encoding ? encoding : "WINDOWS-1252", arena, file, error));
     }
@@ -172,7 +159,7 @@ static Status decode(const char *name, const char *encoding, size_t limit, Arena
         file->text += 3;
         file->size -= 3;
     }
-    size_t valid = utf8_prefix(file->text, strlen(file->text));
+    size_t valid = ospo_utf8_prefix(file->text);
     if (valid < file->size)
         return FAIL(error, STATUS_BAD_INPUT, "%s:%zu: byte 0x%02X is not text", name,
                     line_at(file->text, valid), (unsigned)(uint8_t)file->text[valid]);

@@ -4,7 +4,7 @@
 
 #include "base/spelling.h"
 
-enum { MAX_DEPTH = 8 };
+enum { MAX_DEPTH = 8, NO_BREAK_SPACE = 0xA0 };
 
 typedef struct {
     const char *at;
@@ -27,13 +27,7 @@ static bool read_code_point(Parser *parser) {
             return false;
         code = 16 * code + (unsigned)(digit - digits) % 16;
     }
-    if (code >= 0x800) {
-        *parser->unused++ = (char)(0xE0 | code >> 12);
-        *parser->unused++ = (char)(0x80 | (code >> 6 & 0x3F));
-    } else if (code >= 0x80) {
-        *parser->unused++ = (char)(0xC0 | code >> 6);
-    }
-    *parser->unused++ = (char)(code >= 0x80 ? 0x80 | (code & 0x3F) : code);
+    parser->unused = ospo_utf8_encode(code, parser->unused);
     return code != 0;
 }
 
@@ -89,17 +83,6 @@ static Status read_scalar(Parser *parser, Value *value) {
     return STATUS_OK;
 }
 
-static Status make_room(Parser *parser, Value **items, size_t count) {
-    if (count & (count - 1))
-        return STATUS_OK;
-    Value *more = NEW(parser->arena, Value, count ? 2 * count : 1);
-    TRY(ospo_arena_check(parser->arena, parser->error));
-    if (count)
-        memcpy(more, *items, count * sizeof *more);
-    *items = more;
-    return STATUS_OK;
-}
-
 // NOLINTNEXTLINE(misc-no-recursion): at most MAX_DEPTH deep
 static Status read_list(Parser *parser, int depth, Value *list) {
     if (depth > MAX_DEPTH)
@@ -107,7 +90,8 @@ static Status read_list(Parser *parser, int depth, Value *list) {
     Value *items = NULL;
     size_t count = 0;
     for (skip_spaces(parser); *parser->at && *parser->at != ']'; skip_spaces(parser)) {
-        TRY(make_room(parser, &items, count));
+        items = ospo_arena_grow(parser->arena, items, count, sizeof *items);
+        TRY(ospo_arena_check(parser->arena, parser->error));
         bool nested = *parser->at == '[';
         parser->at += nested;
         TRY(nested ? read_list(parser, depth + 1, &items[count])
@@ -146,12 +130,6 @@ static bool can_stand_bare(const char *text) {
     return true;
 }
 
-/* Control characters, and those that YAML takes for line breaks or forbids. */
-static bool needs_escape(unsigned code) {
-    return code < 0x20 || (code >= 0x7F && code <= 0xA0) || code == 0x2028 || code == 0x2029 ||
-           code == 0xFEFF || code == 0xFFFE || code == 0xFFFF;
-}
-
 void ospo_value_quote(Text *out, const char *text) {
     (can_stand_bare(text) ? ospo_text_add : ospo_value_put_in_quotes)(out, text);
 }
@@ -161,7 +139,7 @@ void ospo_value_put_in_quotes(Text *out, const char *text) {
     while (*text) {
         unsigned code = 0;
         size_t size = ospo_utf8_decode(text, &code);
-        if (!size || needs_escape(code))
+        if (!size || !ospo_is_printable(code) || code == NO_BREAK_SPACE)
             ospo_text_format(out, "\\u%04X", size ? code : 0xFFFD);
         else if (code == '"' || code == '\\')
             ospo_text_format(out, "\\%c", *text);

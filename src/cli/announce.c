@@ -1,25 +1,26 @@
-#include "cli/announce.h"
-
+/* What a run says before its trials start. */
 #include <stdio.h>
 #include <string.h>
 
-#include "cli/census.h"
 #include "cli/cli.h"
+#include "cli/run_output.h"
+#include "cli/status_counts.h"
+#include "cluster/launcher.h"
 #include "trial/corrections.h"
 
 /* chosen: [group_count] of scratch. */
-static void warn_of_build(const char *name, const Census *census, size_t build, const Run *now,
-                          bool *chosen, Arena *arena) {
-    for (size_t at = 0; at < census->group_count; at++)
-        chosen[at] = census->groups[at].by_build[build] > 0;
+static void warn_of_build(const char *name, const StatusCounts *counts, size_t build,
+                          const Run *now, bool *chosen, Arena *arena) {
+    for (size_t at = 0; at < counts->group_count; at++)
+        chosen[at] = counts->groups[at].by_build[build] > 0;
     Text text = {.arena = arena};
-    run_describe(census->builds[build], &text);
+    run_describe(counts->builds[build], &text);
     ospo_text_add(&text, ": ");
-    census_list_methods(census, chosen, &text);
+    status_counts_list_methods(counts, chosen, &text);
     ospo_text_add(&text, ". This is ");
     run_describe(now, &text);
     ospo_text_add(&text, ", whose results can differ; --rerun ");
-    census_rerun_value(census, chosen, &text);
+    status_counts_rerun_value(counts, chosen, &text);
     cli_warn("%s has trials from %s runs them again", name, ospo_text_string(&text));
 }
 
@@ -37,10 +38,11 @@ static const char *oldest_version(const Prepared *prepared, size_t cell) {
     return oldest;
 }
 
-static Status warn_of_corrections(const char *name, const Prepared *prepared, const Census *census,
-                                  bool *chosen, Arena *arena, Error *error) {
+static Status warn_of_corrections(const char *name, const Prepared *prepared,
+                                  const StatusCounts *counts, bool *chosen, Arena *arena,
+                                  Error *error) {
     const Plan *plan = prepared->manifest.plan;
-    unsigned *of_groups = NEW(arena, unsigned, census->group_count), all = 0;
+    unsigned *of_groups = NEW(arena, unsigned, counts->group_count), all = 0;
     TRY(ospo_arena_check(arena, error));
     for (size_t cell = 0; cell < plan_cell_count(plan); cell++) {
         const char *version = oldest_version(prepared, cell);
@@ -48,17 +50,17 @@ static Status warn_of_corrections(const char *name, const Prepared *prepared, co
         if (version)
             TRY(manifest_corrections(&prepared->manifest, cell * plan_seed_count(plan), version,
                                      &bits, error));
-        of_groups[census->group_of[cell]] |= bits;
+        of_groups[counts->group_of[cell]] |= bits;
         all |= bits;
     }
     for (unsigned which = 0; corrections[which].what; which++) {
         if (!(all >> which & 1))
             continue;
-        for (size_t at = 0; at < census->group_count; at++)
+        for (size_t at = 0; at < counts->group_count; at++)
             chosen[at] = of_groups[at] >> which & 1;
         Text methods = {.arena = arena}, rerun = {.arena = arena};
-        census_list_methods(census, chosen, &methods);
-        census_rerun_value(census, chosen, &rerun);
+        status_counts_list_methods(counts, chosen, &methods);
+        status_counts_rerun_value(counts, chosen, &rerun);
         cli_warn("ospo %s corrected %s, and %s has earlier results of %s. Add --rerun %s to this "
                  "command to run them again",
                  corrections[which].since, corrections[which].what, name,
@@ -70,37 +72,62 @@ static Status warn_of_corrections(const char *name, const Prepared *prepared, co
 static Status warn_of_other_builds(const char *name, const Prepared *prepared, const Run *now,
                                    Arena *arena, Error *error) {
     const TrialTable *table = &prepared->table;
-    const Marks marks = {NEW(arena, int8_t, table->trials), NEW(arena, int32_t, table->trials)};
+    const StatusColumns columns = {NEW(arena, int8_t, table->trials),
+                                   NEW(arena, int32_t, table->trials)};
     TRY(ospo_arena_check(arena, error));
     for (size_t trial = 0; trial < table->trials; trial++) {
-        marks.statuses[trial] = table->records[trial].status;
-        marks.runs[trial] = table->records[trial].run;
+        columns.statuses[trial] = table->records[trial].status;
+        columns.runs[trial] = table->records[trial].run;
     }
-    Census census;
-    TRY(census_take(prepared->manifest.plan, marks, &prepared->runs, arena, &census, error));
-    bool *chosen = NEW(arena, bool, census.group_count);
+    StatusCounts counts;
+    TRY(status_counts_create(prepared->manifest.plan, columns, &prepared->runs, arena, &counts,
+                             error));
+    bool *chosen = NEW(arena, bool, counts.group_count);
     TRY(ospo_arena_check(arena, error));
-    for (size_t build = 0; build < census.build_count; build++)
-        if (!run_has_same_arithmetic(census.builds[build], now))
-            warn_of_build(name, &census, build, now, chosen, arena);
-    return warn_of_corrections(name, prepared, &census, chosen, arena, error);
+    for (size_t build = 0; build < counts.build_count; build++)
+        if (!run_has_same_arithmetic(counts.builds[build], now))
+            warn_of_build(name, &counts, build, now, chosen, arena);
+    return warn_of_corrections(name, prepared, &counts, chosen, arena, error);
 }
 
-static void tell_work(const char *name, const Prepared *prepared, const Run *now) {
+static size_t repeats_left(const Prepared *prepared) {
     const TrialTable *table = &prepared->table;
     size_t repeats = 0;
     for (size_t trial = 0; trial < table->trials; trial++)
         repeats += table->records[trial].status == TRIAL_LEFT &&
                    manifest_original(&prepared->manifest, trial) != trial;
+    return repeats;
+}
+
+/* Half is no warning: where a core has two threads, Slurm counts it twice. */
+static void warn_of_idle_cpus(const Prepared *prepared, const Run *now) {
+    const TrialTable *table = &prepared->table;
+    const size_t cpus = launcher_job_cpus(), ranks = (size_t)now->ranks;
+    const size_t trials = trial_table_left(table) - repeats_left(prepared) + table->to_backfill;
+    if (2 * ranks < cpus && ranks < trials)
+        cli_warn(
+            "this job has %zu CPUs, and the run uses %zu; ask Slurm for one task for each CPU, "
+            "and start them all with srun or mpirun",
+            cpus, ranks);
+    else if (2 * trials < cpus)
+        cli_warn("this job has %zu CPUs, and only %zu trial%s to run; a smaller job would end as "
+                 "soon",
+                 cpus, trials, plural(trials));
+}
+
+static void tell_work(const char *name, const Prepared *prepared, const Run *now) {
+    const TrialTable *table = &prepared->table;
+    const size_t repeats = repeats_left(prepared);
     fprintf(stderr, "%s: ", name);
     if (trial_table_left(table) > 0)
         fprintf(stderr, "running %zu of %zu trial%s", trial_table_left(table) - repeats,
                 table->trials, plural(table->trials));
     if (trial_table_left(table) > 0 && prepared->before > 0 && prepared->before != table->trials)
         fprintf(stderr, " (%zu before; %zu kept)", prepared->before, table->done + table->failed);
-    if (table->lacking > 0)
+    if (table->to_backfill > 0)
         fprintf(stderr, "%sfilling in the report of %zu done trial%s",
-                trial_table_left(table) > 0 ? " and " : "", table->lacking, plural(table->lacking));
+                trial_table_left(table) > 0 ? " and " : "", table->to_backfill,
+                plural(table->to_backfill));
     fprintf(stderr, " on %d rank%s", now->ranks, plural((size_t)now->ranks));
     if (repeats > 0)
         fprintf(stderr, "; %zu more ha%s the same effective settings, and will be copied", repeats,
@@ -140,6 +167,7 @@ Status announce(const Place *place, const Prepared *prepared, const Run *now, bo
         cli_warn("the ranks use different CPU kernels (%s), so results can differ in their last "
                  "bits from rank to rank; OSPO_KERNEL chooses one for all",
                  now->kernel);
+    warn_of_idle_cpus(prepared, now);
     tell_of_file_system(place, now, quiet);
     if (!quiet)
         tell_work(name, prepared, now);

@@ -175,3 +175,25 @@ void cli_warn_all(Names lines) {
     for (size_t at = 0; at < lines.count; at++)
         cli_warn("%s", lines.names[at]);
 }
+
+ExitStatus cli_exit_status(Status status) {
+    switch (status) {
+    case STATUS_OK:
+        return EXIT_COMPLETE;
+    case STATUS_BAD_INPUT:
+        return EXIT_BAD_INPUT;
+    case STATUS_STOPPED:
+        return EXIT_STOPPED;
+    default:
+        return EXIT_FAILED;
+    }
+}
+
+Status cli_report(Status status, Error *error) {
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_OK)
+        status = FAIL(error, STATUS_FAILED, "cannot write to stdout: %s", strerror(errno));
+    if (status != STATUS_OK && error->message[0])
+        fprintf(stderr, "ospo: %s\n", error->message);
+    error->message[0] = '\0';
+    return status;
+}

@@ -1,5 +1,4 @@
 /* The table of commands, their help, and the way from main to one of them. */
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -113,28 +112,6 @@ static Status dispatch(int argc, char **argv, Arena *arena, Error *error) {
     if (cli_parse(command, argc - 1, argv + 1, arena, &arguments, error) != STATUS_OK)
         return is_silent ? STATUS_OK : error->status;
     return command->run(&arguments, arena, error);
-}
-
-ExitStatus cli_exit_status(Status status) {
-    switch (status) {
-    case STATUS_OK:
-        return EXIT_COMPLETE;
-    case STATUS_BAD_INPUT:
-        return EXIT_BAD_INPUT;
-    case STATUS_STOPPED:
-        return EXIT_STOPPED;
-    default:
-        return EXIT_FAILED;
-    }
-}
-
-Status cli_report(Status status, Error *error) {
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_OK)
-        status = FAIL(error, STATUS_FAILED, "cannot write to stdout: %s", strerror(errno));
-    if (status != STATUS_OK && error->message[0])
-        fprintf(stderr, "ospo: %s\n", error->message);
-    error->message[0] = '\0';
-    return status;
 }
 
 int cli_main(int argc, char **argv) {

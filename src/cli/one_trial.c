@@ -19,14 +19,20 @@ static void warn_of_files(const TrialInputs *inputs) {
     }
 }
 
+/* To draw its rounds without playing them, a trial needs only the plug-ins of its data. */
+static bool is_needed(PluginRole role, bool plays) {
+    return plays || plugin_owner(role) == OWNER_DATA;
+}
+
 static Status open_trial(const Plan *plan, size_t trial, bool plays, Arena *arena, OneTrial *one,
                          Error *error) {
     plan_settings(plan, trial, &one->settings);
     one->trial = (Trial){
         .settings = &one->settings, .inputs = &one->inputs, .memory_limit = PLAN_MAX_MEMORY};
     Status status = trial_read_inputs(&one->settings, arena, &one->inputs, error);
-    if (status == STATUS_OK && plays)
-        status = trial_read_plugin(&one->settings, arena, &one->inputs, error);
+    for (PluginRole role = 0; status == STATUS_OK && role < PLUGIN_ROLES; role++)
+        if (is_needed(role, plays))
+            status = trial_read_plugin(&one->settings, role, arena, &one->inputs, error);
     TrialSize size = {0};
     if (status == STATUS_OK)
         status = trial_check(&one->trial, &size, error);
@@ -34,6 +40,7 @@ static Status open_trial(const Plan *plan, size_t trial, bool plays, Arena *aren
         plan_blame(plan, trial, error);
         return status;
     }
+    one->resources = size.resources;
     warn_of_files(&one->inputs);
     if (size.warning.message[0] != '\0') {
         plan_blame(plan, trial, &size.warning);
@@ -101,7 +108,7 @@ static Status load_from_results(const Arguments *arguments, bool plays, Arena *a
     Plan *stored = NULL, *plan = NULL;
     TRY(results_open(arguments->operand, arena, &results, error));
     TRY(stored_plan(results, arena, &stored, error));
-    TRY(plan_survey(stored, error));
+    TRY(plan_find_used_keys(stored, error));
     const Names given = arguments->overrides;
     const char **moved = NEW(arena, const char *, given.count),
                **picking = NEW(arena, const char *, given.count);
@@ -121,14 +128,19 @@ static Status load_from_results(const Arguments *arguments, bool plays, Arena *a
     if (plan_trial_count(plan) != plan_trial_count(stored))
         return FAIL(error, STATUS_BAD_INPUT, "a file that has moved takes one new path");
     plan_settings(plan, trial, &one->settings);
-    const char *key = NULL, *path = trial_file_path(&one->settings, FILE_PLUGIN);
-    if (plays && path && !cli_flag(arguments, RUN_PLUGINS))
-        return FAIL(error, STATUS_BAD_INPUT,
-                    "this trial of %s runs the code in %s; if you trust that, add --" RUN_PLUGINS,
-                    results->name, path);
-    TRY(open_trial(plan, trial, plays, arena, one, error));
     InputHashes recorded = plan_hashes(stored, trial);
-    recorded.of[FILE_PLUGIN] = plays ? recorded.of[FILE_PLUGIN] : 0;
+    for (PluginRole role = 0; role < PLUGIN_ROLES; role++) {
+        const char *name = trial_plugin(&one->settings, role);
+        if (!is_needed(role, plays))
+            recorded.of[FILE_PLUGINS + role] = 0;
+        else if (name && !cli_flag(arguments, RUN_PLUGINS))
+            return FAIL(
+                error, STATUS_BAD_INPUT,
+                "this trial of %s runs the code in %s; if you trust that, add --" RUN_PLUGINS,
+                results->name, name);
+    }
+    TRY(open_trial(plan, trial, plays, arena, one, error));
+    const char *key = NULL, *path = NULL;
     if (inputs_differ(&one->settings, recorded, inputs_hash(&one->inputs), &key, &path))
         return FAIL(error, STATUS_BAD_INPUT, "%s (%s) has changed since the trials of %s read it%s",
                     path, key, results->name, runs_misreading(results, key));

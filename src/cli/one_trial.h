@@ -17,7 +17,8 @@
 typedef struct {
     TrialSettings settings;
     TrialInputs inputs;
-    Trial trial;   /* points at the two members above */
+    Trial trial; /* points at the two members above */
+    size_t resources;
     Record record; /* what a results file has for it; its status is TRIAL_LEFT otherwise */
 } OneTrial;
 

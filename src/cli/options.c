@@ -9,6 +9,40 @@
 
 enum { INDENT = 4, WIDTH = 100 };
 
+/* In the order of a study: the problem, its data, the methods, the sweep and the results. */
+static const struct {
+    const char *key, *gist;
+} leading[] = {
+    {"problem.kind", "what a round may choose: items, a path or a point of an LP"},
+    {"problem.accept", "the most items that a round may take"},
+    {"problem.sense", "whether outcomes are rewards or costs"},
+    {"resources.total", "the budgets of the whole horizon"},
+    {"resources.upper", "or the budgets of a round, on average"},
+    {"feedback.known", "the parts of an outcome that are seen before the decision"},
+    {"feedback.kind", "whether every item's outcome is seen, the chosen ones' or their total"},
+    {"data.generator", "your Python function that draws an instance"},
+    {"data.kind", "where else the rounds come from, such as a CSV log"},
+    {"data.file", "the log"},
+    {"data.features", "its columns that are known before the decision"},
+    {"data.reward", "its columns of rewards"},
+    {"data.consumption", "its columns for each resource"},
+    {"loss", "what the model is trained on, or the preset tuned"},
+    {"model", "what predicts the outcomes"},
+    {"duals.rule", "how the resources are priced"},
+    {"policy", "your Python class that makes the decisions itself"},
+    {"horizon", "the number of rounds"},
+    {"seed", "the random draws; 1..40 gives 40 trials"},
+    {"report.offline_bound", "adds the gap to the offline optimum"},
+};
+
+/* As comments, since scripts take a line that starts with a letter for a key. */
+static void print_leading(void) {
+    puts("# The keys that most users need. 'ospo options KEY' says more of one.");
+    for (size_t at = 0; at < sizeof leading / sizeof *leading; at++)
+        printf("#   %-22s%s\n", leading[at].key, leading[at].gist);
+    puts("\n# Every key:");
+}
+
 /* Folds at spaces, and indents every line. */
 static void print_folded(const char *text) {
     while (*text) {
@@ -85,14 +119,16 @@ static Status run(const Arguments *arguments, Arena *arena, Error *error) {
     const OptionGroup *groups = NULL;
     TRY(config_options(arena, &groups, error));
     const char *selection = arguments->operand;
-    if (selection && parameter_is_named(selection))
-        selection = parameter_options->key;
+    if (selection && parameter_pattern(selection))
+        selection = parameter_pattern(selection)->key;
     size_t count = select_rows(groups, selection, NULL);
     if (!count)
         return ospo_options_find(groups, arguments->operand, &(OptionField){0}, error);
     const Option **rows = NEW(arena, const Option *, count);
     TRY(ospo_arena_check(arena, error));
     select_rows(groups, selection, rows);
+    if (!selection)
+        print_leading();
     Text takes = {.arena = arena};
     for (size_t first = 0; first < count; first++) {
         if (!rows[first])

@@ -4,16 +4,40 @@
 #include <string.h>
 
 #include "cli/cli.h"
-#include "cluster/model.h"
+#include "cluster/schedule.h"
+#include "cluster/shared_inputs.h"
 #include "data/labels.h"
 
-static void print_bytes(const char *label, double bytes, const char *remark) {
+enum { NODE_RANKS = 128 };
+
+/* A rank's buffers when full, and its share of the program and MPI as jobs/scaling.sh finds it. */
+#define RANK_OVERHEAD_BYTES 22e6
+
+typedef struct {
+    char text[24];
+} ByteCount;
+
+static ByteCount format_bytes(double bytes) {
     static const char *const units[] = {"kB", "MB", "GB", "TB", "PB"};
     size_t unit = 0;
     double amount = bytes / 1000;
     for (; amount >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++)
         amount /= 1000;
-    printf("# %-12s%.3g %s%s\n", label, amount, units[unit], remark);
+    ByteCount count;
+    snprintf(count.text, sizeof count.text, "%.3g %s", amount, units[unit]);
+    return count;
+}
+
+static void print_memory(const PlanSize *size) {
+    const double shared = size->input_bytes < SHARED_BYTES_LEAST ? 0 : (double)size->input_bytes;
+    const double own = (double)size->bytes - shared;
+    printf("# %-12s%s a rank, beyond the program's and MPI's own",
+           "memory:", format_bytes(own).text);
+    if (shared > 0)
+        printf("; and %s a node, for the inputs", format_bytes(shared).text);
+    printf("\n# %-12sabout %s in all for %d ranks\n",
+           "a node:", format_bytes(shared + NODE_RANKS * (own + RANK_OVERHEAD_BYTES)).text,
+           NODE_RANKS);
 }
 
 static void print_hours(double seconds, size_t untimed) {
@@ -38,8 +62,8 @@ static void print_facts(const Manifest *manifest) {
         printf(
             "# %-12s%zu of them have the effective settings of another, and are copied from it\n",
             "repeats:", size->repeats * seeds);
-    print_bytes("file size:", layout_file_bytes(&manifest->layout), "");
-    print_bytes("memory:", (double)size->bytes, " a rank, beyond the program's and MPI's own");
+    printf("# %-12s%s\n", "file size:", format_bytes(layout_file_bytes(&manifest->layout)).text);
+    print_memory(size);
     print_hours(size->seconds, size->untimed * seeds);
     if (size->untimed > 0)
         return;
@@ -52,7 +76,7 @@ static void print_facts(const Manifest *manifest) {
 static void describe_file(const TrialSettings *settings, size_t file, const Notes *notes,
                           Text *out) {
     const char *rest = ospo_text_string(&notes->facts);
-    ospo_note(out, "# %s: %s", trial_file_key(settings, file), trial_file_path(settings, file));
+    ospo_note(out, "# %s: %s", trial_file_key(file), trial_file_path(settings, file));
     for (Error line; ospo_note_next(&rest, &line);) {
         const int label = (int)strcspn(line.message, ":") + 1, width = 10;
         ospo_note(out, "#   %-*.*s%s", width, label, line.message, line.message + label);

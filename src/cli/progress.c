@@ -1,5 +1,4 @@
-#include "cli/progress.h"
-
+/* A run's progress. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,6 +7,7 @@
 #include <unistd.h>
 
 #include "cli/duration.h"
+#include "cli/run_output.h"
 #include "cluster/launcher.h"
 #include "cluster/process.h"
 
@@ -18,17 +18,17 @@ enum { BAR_MOST = 40, BAR_LEAST = 10, DEFAULT_COLUMNS = 80 };
 #define LINE_SECONDS_MOST 300.0
 #define ERASE_TO_END "\033[K"
 
-Meter meter_start(bool quiet) {
+ProgressBar progress_bar_start(bool quiet) {
     const char *kind = getenv("TERM");
     const char *asked = getenv("OSPO_PROGRESS_EVERY");
-    Meter meter = {.quiet = quiet, .terminal = -1, .start = wall_seconds()};
-    if (asked && duration_parse(asked, &meter.period))
-        return meter;
-    meter.period = 0;
+    ProgressBar progress_bar = {.quiet = quiet, .terminal = -1, .start = wall_seconds()};
+    if (asked && duration_parse(asked, &progress_bar.period))
+        return progress_bar;
+    progress_bar.period = 0;
     if (!quiet && !(kind && strcmp(kind, "dumb") == 0))
-        meter.terminal = launcher_open_terminal();
-    meter.next = meter.terminal < 0 ? LINE_SECONDS_LEAST : BAR_SECONDS;
-    return meter;
+        progress_bar.terminal = launcher_open_terminal();
+    progress_bar.next = progress_bar.terminal < 0 ? LINE_SECONDS_LEAST : BAR_SECONDS;
+    return progress_bar;
 }
 
 static void describe(const Progress *progress, double elapsed, char *text, size_t size) {
@@ -57,8 +57,8 @@ static void draw_bar(int terminal, double share, const char *text) {
         dprintf(terminal, "\r%.*s" ERASE_TO_END, columns, text);
 }
 
-void meter_show(void *meter, const Progress *progress) {
-    Meter *self = meter;
+void progress_bar_show(void *progress_bar, const Progress *progress) {
+    ProgressBar *self = progress_bar;
     double elapsed = wall_seconds() - self->start;
     if (self->quiet || elapsed < self->next)
         return;
@@ -74,10 +74,10 @@ void meter_show(void *meter, const Progress *progress) {
     }
 }
 
-void meter_end(Meter *meter) {
-    if (meter->terminal >= 0) {
-        dprintf(meter->terminal, "\r" ERASE_TO_END);
-        close(meter->terminal);
+void progress_bar_end(ProgressBar *progress_bar) {
+    if (progress_bar->terminal >= 0) {
+        dprintf(progress_bar->terminal, "\r" ERASE_TO_END);
+        close(progress_bar->terminal);
     }
-    meter->terminal = -1;
+    progress_bar->terminal = -1;
 }

@@ -7,32 +7,41 @@
 #include "policy/method.h"
 
 typedef struct {
-    char text[24];
+    char text[32];
     const char *name;
 } ResourceGlob;
 
-static Status read_from_log(TrialSettings *settings, const char *file, size_t resources,
-                            Arena *arena, Error *error) {
-    static const char *const features[] = {FEATURE_PREFIX "*"};
-    static const char *const reward[] = {REWARD_PREFIX "*"};
-    ResourceGlob *globs = NEW(arena, ResourceGlob, resources);
-    Names *groups = NEW(arena, Names, resources);
+static Status glob_resources(const char *stem, size_t count, Arena *arena, NameGroups *columns,
+                             Error *error) {
+    ResourceGlob *globs = NEW(arena, ResourceGlob, count);
+    Names *groups = NEW(arena, Names, count);
     TRY(ospo_arena_check(arena, error));
-    for (size_t at = 0; at < resources; at++) {
-        snprintf(globs[at].text, sizeof globs[at].text, RESOURCE_PREFIX "*", at + 1);
+    for (size_t at = 0; at < count; at++) {
+        snprintf(globs[at].text, sizeof globs[at].text, "%s%zu_*", stem, at + 1);
         globs[at].name = globs[at].text;
         groups[at] = (Names){&globs[at].name, 1};
     }
-    settings->policy.features = (CountOrNames){.names = {features, 1}};
-    settings->data.kind = DATA_CSV;
-    settings->data.file = file;
-    settings->data.reward = (Names){reward, 1};
-    settings->data.consumption = (NameGroups){groups, resources};
-    settings->data.order = ORDER_FILE;
-    /* `auto` scales a log's features, and does not scale the generator's. */
-    if (settings->policy.learn.standardize == STANDARDIZE_AUTO)
-        settings->policy.learn.standardize = STANDARDIZE_NEVER;
+    *columns = (NameGroups){groups, count};
     return STATUS_OK;
+}
+
+static Status read_from_log(TrialSettings *settings, const char *file, const Shape *shape,
+                            size_t resources, Arena *arena, Error *error) {
+    static const char *const features[] = {FEATURE_PREFIX "*"};
+    static const char *const reward[] = {REWARD_PREFIX "*"};
+    DataSettings *data = &settings->data;
+    settings->policy.features = (CountOrNames){.names = {features, shape->features > 0}};
+    data->kind = DATA_CSV;
+    data->file = file;
+    data->round = shape->per_item ? ROUND_COLUMN : NULL;
+    data->item = shape->per_item ? ITEM_COLUMN : NULL;
+    data->reward = (Names){reward, 1};
+    data->order = ORDER_FILE;
+    /* `auto` scales a log's features, and does not scale the polynomial's. */
+    if (!shape->raw && settings->policy.learn.standardize == STANDARDIZE_AUTO)
+        settings->policy.learn.standardize = STANDARDIZE_NEVER;
+    TRY(glob_resources(RESOURCE_STEM, resources, arena, &data->consumption, error));
+    return glob_resources(LIMIT_STEM, shape->limited ? resources : 0, arena, &data->limit, error);
 }
 
 /* Adds the keys that begin with `section` and a dot, or that have no dot where it is "sweep". */
@@ -69,7 +78,8 @@ static void add_section(const char *section, const TrialSettings *settings,
 static void add_parameters(const TrialSettings *settings, Text *yaml) {
     const Parameters *parameters = &settings->parameters;
     for (size_t at = 0; parameters->options && parameters->options[at].key; at++) {
-        if (parameters->values[at].kind == ANY_UNSET || !ospo_method_plugin(&settings->policy).text)
+        if (!parameter_is_given(parameters, at, OWNER_METHOD) ||
+            trial_first_plugin(settings, OWNER_METHOD) == PLUGIN_ROLES)
             continue;
         ospo_text_format(yaml, "sweep.%s: [", parameters->options[at].key);
         ospo_anything_format(yaml, &parameters->values[at]);
@@ -77,13 +87,13 @@ static void add_parameters(const TrialSettings *settings, Text *yaml) {
     }
 }
 
-Status replay_config(const TrialSettings *settings, const char *file, size_t horizon,
+Status replay_config(const TrialSettings *settings, const char *file, const Shape *shape,
                      size_t resources, Text *yaml, Error *error) {
     TrialSettings defaults = {0};
     TRY(ospo_options_defaults(trial_option_groups, &defaults, yaml->arena, error));
     TrialSettings replay = *settings;
-    TRY(read_from_log(&replay, file, resources, yaml->arena, error));
-    replay.policy.horizon = (NumberOrWord){.number = (double)horizon};
+    TRY(read_from_log(&replay, file, shape, resources, yaml->arena, error));
+    replay.policy.horizon = (NumberOrWord){.number = (double)shape->horizon};
 
     Labels sections = {.arena = yaml->arena};
     for (const OptionGroup *group = trial_option_groups; group->options; group++) {

@@ -5,15 +5,14 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "cli/announce.h"
 #include "cli/cli.h"
 #include "cli/duration.h"
-#include "cli/progress.h"
-#include "cli/regret_table.h"
+#include "cli/run_output.h"
 #include "cluster/launch.h"
 #include "cluster/preparation.h"
 #include "cluster/process.h"
 #include "cluster/provenance.h"
+#include "store/fill_copy.h"
 #include "store/repeats.h"
 
 typedef enum { IO_PARALLEL, IO_ROOT, IO_UNCHOSEN } Io;
@@ -31,6 +30,7 @@ typedef struct {
     Run run;
     Place place;
     Preparation preparation;
+    size_t ran; /* trials handed out */
 } Job;
 
 static Status read_flags(Job *job, Error *error) {
@@ -77,41 +77,82 @@ static Status prepare_on_root(Job *job, Error *error) {
         job->io == IO_UNCHOSEN ? place_file_system(&job->place).is_unsafe : job->io == IO_ROOT;
     snprintf(job->run.io, sizeof job->run.io, job->launch.root_writes_all ? "root" : "parallel");
     job->preparation.arena = job->arena;
-    job->preparation.intent = (Intent){.place = &job->place,
-                                       .plan = plan,
-                                       .rerun = rerun,
-                                       .run = &job->run,
-                                       .overwrite = cli_flag(arguments, "overwrite") != NULL,
-                                       .retry_failed = cli_flag(arguments, "retry-failed") != NULL};
+    job->preparation.request =
+        (PrepareRequest){.place = &job->place,
+                         .plan = plan,
+                         .rerun = rerun,
+                         .run = &job->run,
+                         .overwrite = cli_flag(arguments, "overwrite") != NULL,
+                         .retry_failed = cli_flag(arguments, "retry-failed") != NULL};
     TRY(preparation_run(&job->preparation, error));
     return announce(&job->place, &job->preparation.prepared, &job->run, job->quiet, job->arena,
                     error);
 }
 
-static Status run_what_is_left(Job *job, Error *error) {
+static bool is_root(const Job *job) {
+    return job->launch.world.rank == ROOT;
+}
+
+/* Collective. */
+static bool root_finds(const Job *job, bool answer) {
+    return world_reduce(is_root(job) && answer, MPI_MAX);
+}
+
+static Status run_pass(Job *job, const Place *place, Error *error) {
     Launch *launch = &job->launch;
     Prepared *prepared = &job->preparation.prepared;
-    bool is_root = launch->world.rank == ROOT;
-    bool has_work = is_root && trial_table_has_work(&prepared->table);
-    Blob answer = {&has_work, has_work};
-    TRY(world_share(&launch->world, &answer, job->arena, error));
-    if (answer.size == 0)
-        return STATUS_OK;
-    Meter meter = meter_start(job->quiet || !is_root);
-    launch->place = &job->place;
+    ProgressBar progress_bar = progress_bar_start(job->quiet || !is_root(job));
     launch->dispatcher = (Dispatcher){.manifest = &prepared->manifest,
                                       .table = &prepared->table,
                                       .run = (int32_t)prepared->runs.count - 1,
                                       .counts_costs = cli_flag(job->arguments, "timing") != NULL,
-                                      .show = meter_show,
-                                      .user = &meter};
-    Status status = launch_run(launch, job->arena, error);
-    meter_end(&meter);
+                                      .show = progress_bar_show,
+                                      .user = &progress_bar};
+    Status status = launch_pass(launch, place, job->arena, error);
+    progress_bar_end(&progress_bar);
     launch->dispatcher.user = NULL;
-    TRY(status);
-    if (is_root)
-        status = repeats_update(&job->place, &prepared->manifest, &prepared->table, error);
+    job->ran += launch->dispatcher.schedule.count;
+    return status;
+}
+
+static Status run_new_trials(Job *job, TrialTable *table, Error *error) {
+    TRY(run_pass(job, &job->place, error));
+    Status status = STATUS_OK;
+    if (is_root(job))
+        status = repeats_update(&job->place, job->launch.manifest, REPEATS_NOT_DONE, table, error);
+    return world_agree(&job->launch.world, status, error);
+}
+
+static Status fill_in_reports(Job *job, TrialTable *table, Error *error) {
+    const Launch *launch = &job->launch;
+    Status status = STATUS_OK;
+    if (is_root(job))
+        status = fill_copy_create(&job->place, launch->manifest, table, process_stop_flag(), error);
+    TRY(world_agree(&launch->world, status, error));
+    const Place copy = fill_copy_place(&job->place);
+    if (root_finds(job, table->to_backfill > 0))
+        TRY(run_pass(job, &copy, error));
+    if (is_root(job))
+        status = fill_copy_publish(&job->place, launch->manifest, table, error);
     return world_agree(&launch->world, status, error);
+}
+
+static Status run_what_is_left(Job *job, Error *error) {
+    TrialTable *table = &job->preparation.prepared.table;
+    if (!root_finds(job, trial_table_has_work(table)))
+        return STATUS_OK;
+    job->launch.manifest = &job->preparation.prepared.manifest;
+    TRY(launch_start(&job->launch, job->arena, error));
+    if (is_root(job) && job->launch.inputs.copies > 0)
+        cli_warn("%d ranks each hold a copy of the inputs, %.0f MB, since their node could not "
+                 "share one; /dev/shm needs that much room",
+                 job->launch.inputs.copies, (double)job->launch.inputs.bytes / 1e6);
+    if (root_finds(job, trial_table_left(table) > 0))
+        TRY(run_new_trials(job, table, error));
+    const bool may_fill = trial_table_left(table) == 0 && process_stop_cause() == 0;
+    if (root_finds(job, may_fill && table->to_backfill > 0))
+        TRY(fill_in_reports(job, table, error));
+    return STATUS_OK;
 }
 
 static void print_costs(const Dispatcher *dispatcher) {
@@ -139,12 +180,12 @@ static Status report_stop(const Job *job, Error *error) {
                                              [SIGHUP] = "by SIGHUP"};
     const char *cause = process_stop_cause() > 0 ? causes[process_stop_cause()] : "early";
     const TrialTable *table = &job->preparation.prepared.table;
-    if (!job->launch.dispatcher.table)
+    if (!job->launch.manifest)
         return FAIL(error, STATUS_STOPPED, "stopped %s, before %s was changed", cause,
                     job->place.name);
     return FAIL(error, STATUS_STOPPED,
                 "stopped %s with %zu of %zu trials left; to resume, run the same command again%s",
-                cause, trial_table_left(table) + table->lacking, table->trials,
+                cause, trial_table_left(table) + table->to_backfill, table->trials,
                 cli_flag(job->arguments, "overwrite") ? " without --overwrite"
                 : cli_flag(job->arguments, "rerun")   ? " without --rerun"
                                                       : "");
@@ -155,11 +196,11 @@ static Status conclude(Job *job, Status status, Error *error) {
     const char *name = job->place.name;
     if (status == STATUS_STOPPED)
         return report_stop(job, error);
-    size_t ran = job->launch.dispatcher.schedule.count;
+    const size_t ran = job->ran;
     if (ran > 0 && cli_flag(job->arguments, "timing"))
         print_costs(&job->launch.dispatcher);
     const bool cut_short =
-        trial_table_left(table) > 0 || (table->lacking > 0 && process_stop_cause() != 0);
+        trial_table_left(table) > 0 || (table->to_backfill > 0 && process_stop_cause() != 0);
     if (status == STATUS_OK && cut_short)
         return report_stop(job, error);
     TRY(status);
@@ -168,13 +209,13 @@ static Status conclude(Job *job, Status status, Error *error) {
                 duration_format(wall_seconds() - job->start).text);
     else if (!job->quiet)
         fprintf(stderr, "%s: nothing is left to run\n", name);
-    print_regret_table(job->preparation.prepared.manifest.plan, table, job->arena);
-    if (table->lacking > 0)
+    print_closing_table(job->place.path, &job->preparation.prepared.manifest, table, job->arena);
+    if (table->to_backfill > 0)
         return FAIL(
             error, STATUS_FAILED,
             "the report of %zu trial%s could not be filled in: %s. They keep their results, and "
             "--rerun replaces those",
-            table->lacking, plural(table->lacking), job->launch.dispatcher.unfilled.text);
+            table->to_backfill, plural(table->to_backfill), job->launch.dispatcher.unfilled.text);
     if (table->failed == 0)
         return STATUS_OK;
     return FAIL(error, STATUS_FAILED,
@@ -187,7 +228,7 @@ static Status run_together(Job *job, Status flags, Error *error) {
     const World *world = &job->launch.world;
     TRY(world_agree(world, flags, error));
     TRY(provenance_gather(world, job->arena, &job->run, error));
-    TRY(world_agree(world, world->rank == ROOT ? prepare_on_root(job, error) : STATUS_OK, error));
+    TRY(world_agree(world, is_root(job) ? prepare_on_root(job, error) : STATUS_OK, error));
     return run_what_is_left(job, error);
 }
 
@@ -201,13 +242,14 @@ static Status run(const Arguments *arguments, Arena *arena, Error *error) {
     bool is_broken = status == STATUS_FAILED || status == STATUS_NO_MEMORY;
     /* mpirun kills every rank when one fails, and srun reports each that does. So the root alone
      * gives the exit status, and says all before any rank can exit. */
-    status = job.launch.world.rank == ROOT ? conclude(&job, status, error) : STATUS_OK;
+    status = is_root(&job) ? conclude(&job, status, error) : STATUS_OK;
     status = cli_report(status, error);
     bool thread_ended = compute_end(&job.launch.compute);
     if (is_broken) {
         world_barrier();
         _exit(EXIT_FAILED);
     }
+    inputs_release(&job.launch.inputs);
     world_leave(&job.launch.world, (int)cli_exit_status(status));
     if (!thread_ended || job.preparation.is_abandoned)
         _exit((int)cli_exit_status(status));

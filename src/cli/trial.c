@@ -23,7 +23,7 @@ static Status print_header(const RoundReport *report, Error *error) {
     const Problem *problem = report->problem;
     const char *const *items = NULL;
     TRY(item_headings(problem, report->source, &items, error));
-    const char *const *resources = problem->identity ? items : NULL;
+    const char *const *resources = ospo_is_identity(problem) ? items : NULL;
     fputs("round,data_round,counted,reward", stdout);
     put_names(stdout, "decision_", items, problem->items);
     put_names(stdout, "consumption_", resources, problem->resources);
@@ -60,7 +60,7 @@ static Status print_round(void *user, const RoundReport *report, Error *error) {
 
 static void print_figure(const char *name, double value) {
     if (!isnan(value))
-        fprintf(stderr, "%-20s%s\n", name, ospo_number_format(value).text);
+        fprintf(stderr, "%-19s %s\n", name, ospo_number_format(value).text);
 }
 
 static Status run(const Arguments *arguments, Arena *arena, Error *error) {
@@ -68,8 +68,14 @@ static Status run(const Arguments *arguments, Arena *arena, Error *error) {
     TRY(one_trial_load(arguments, true, arena, &one, error));
     one.trial.observer = print_round;
     one.trial.predictions = cli_flag(arguments, "predictions") != NULL;
+    double policy_seconds = 0;
+    one.trial.policy_seconds = &policy_seconds;
+    const Traces traces = {.consumed = NEW(arena, double, one.resources),
+                           .resources = one.resources};
+    TRY(ospo_arena_check(arena, error));
+    Measures measures = {0};
     Summary summary;
-    TRY(trial_run(&one.trial, &summary, NULL, error));
+    TRY(trial_run_measured(&one.trial, &summary, &traces, &measures, error));
     fflush(stdout);
     fprintf(stderr, "%-20s%" PRId64 "\n", "rounds_played", summary.rounds_played);
     print_figure("objective", summary.objective);
@@ -79,7 +85,19 @@ static Status run(const Arguments *arguments, Arena *arena, Error *error) {
     print_figure("offline_bound", summary.offline_bound);
     print_figure("offline_gap", summary.offline_gap);
     print_figure("offline_slack", summary.offline_slack);
+    print_figure("fluid_bound", summary.fluid_bound);
+    print_figure("fluid_gap", summary.fluid_gap);
     print_figure("holdout_loss", summary.holdout_loss);
+    print_figure("reward", summary.reward);
+    if (cli_flag(arguments, "timing"))
+        print_figure("policy_seconds", policy_seconds);
+    for (size_t k = 0; k < one.resources; k++) {
+        char name[32];
+        snprintf(name, sizeof name, "consumed_%zu", k + 1);
+        print_figure(name, traces.consumed[k]);
+    }
+    for (size_t at = 0; at < measures.names.count; at++)
+        print_figure(measures.names.of[at], measures.values[at]);
     if (one.record.status == TRIAL_DONE && one.record.summary.objective != summary.objective)
         cli_warn("%s has the objective %s for this trial, from another build or CPU kernel",
                  arguments->operand, ospo_number_format(one.record.summary.objective).text);
@@ -103,6 +121,7 @@ const Command trial_command = {
     .flags =
         (const Flag[]){
             {"predictions", .help = "add each item's predicted and actual reward and consumption"},
+            {"timing", .help = "add policy_seconds, the CPU time of the method, to the summary"},
             RUN_PLUGINS_FLAG,
             {0},
         },

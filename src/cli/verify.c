@@ -15,7 +15,7 @@ enum { LISTED = 20, DEFAULT_SAMPLE = 10 };
 #define BUDGET_SECONDS 60.0
 
 typedef struct {
-    uint32_t trial, checksum;
+    uint32_t trial;
     float seconds;
     const Run *run;
 } Candidate;
@@ -50,16 +50,16 @@ static Status note_trial(void *user, const Audited *audited, Error *error) {
                    ? print_trial(check, audited->trial, "does not match its checksum", error)
                    : STATUS_OK;
     if (!check->plan || record->status != TRIAL_DONE || (size_t)record->run >= check->runs.count ||
-        lack_of(check->plan, audited->trial, record, audited->rows, audited->row) != LACKS_NOTHING)
+        backfill_needed(check->keys.results, check->plan, audited) != BACKFILL_NONE)
         return STATUS_OK;
     const Run *run = &check->runs.runs[record->run];
-    if (!check->may_run_code && plan_plugin_input_of(check->plan, audited->trial) != NO_INPUT)
+    if (!check->may_run_code && plan_plugin_sets(check->plan, audited->trial).count > 0)
         check->of_plugins++;
     else if (strcmp(run->kernel, check->now.kernel) != 0)
         check->other_kernel = run->kernel;
     else
         check->candidates[check->candidate_count++] =
-            (Candidate){(uint32_t)audited->trial, record->checksum, (float)record->seconds, run};
+            (Candidate){(uint32_t)audited->trial, (float)record->seconds, run};
     return STATUS_OK;
 }
 
@@ -72,15 +72,16 @@ static const char *build_of(const Check *check, const Run *run) {
 static Status run_again(Check *check, const Manifest *manifest, const Candidate *candidate,
                         const TraceRows *rows, Error *error) {
     Workload workload = {manifest->plan, manifest->inputs, check->results->layout, NULL};
-    Ticket ticket = {candidate->trial, manifest_size_of(manifest, candidate->trial).trace_points,
-                     .seconds = 0};
-    if (ticket.points > workload.layout.points)
+    Assignment assignment = {
+        candidate->trial, manifest_size_of(manifest, candidate->trial).trace_points, .seconds = 0};
+    if (assignment.points > workload.layout.points)
         return FAIL(error, STATUS_BAD_INPUT, "%s is damaged: its traces are too short",
                     check->results->name);
-    Record record;
+    Record record, stored;
     Reason reason;
-    TRY(workload_run(&workload, ticket, rows, 0, &record, &reason));
-    if (record.status == TRIAL_DONE && record.checksum == candidate->checksum)
+    TRY(results_read_records(check->results, candidate->trial, 1, &stored, error));
+    TRY(workload_run(&workload, assignment, rows, 0, &record, &reason));
+    if (record.status == TRIAL_DONE && records_agree(&record, &stored))
         return STATUS_OK;
     unsigned corrected = 0;
     TRY(manifest_corrections(manifest, candidate->trial, candidate->run->ospo_version, &corrected,

@@ -7,57 +7,71 @@
 #include "cluster/blas_library.h"
 #include "cluster/process.h"
 #include "plugin/plugin.h"
+#include "store/measures.h"
 #include "sweep/inputs.h"
 #include "sweep/limits.h"
 
 enum { GRACE_SECONDS = 2 };
 
+static Status find_bounds(const Trial *trial, Summary *summary, Error *error) {
+    summary->offline_bound = summary->offline_gap = summary->offline_slack = NAN;
+    summary->fluid_bound = summary->fluid_gap = NAN;
+    if (trial->settings->report.offline_bound)
+        TRY(trial_offline_bound(trial, summary, error));
+    return trial_fluid_bound(trial, summary, error);
+}
+
 /* A report goes beside the stored results only where it comes from the very same play. */
-static Status run_ticket(const Trial *trial, Ticket ticket, Summary *summary, const Traces *traces,
-                         Error *error) {
-    summary->objective = ticket.objective;
-    if (ticket.lack == LACKS_BOUND)
-        return trial_offline_bound(trial, summary, error);
-    TRY(trial_run(trial, summary, traces, error));
-    if (ticket.lack == LACKS_REPLAY && summary->objective != ticket.objective)
+static Status run_assignment(const Trial *trial, Assignment assignment, Summary *summary,
+                             const Traces *traces, Measures *measures, Error *error) {
+    summary->objective = assignment.objective;
+    if (assignment.backfill == BACKFILL_BOUND)
+        return find_bounds(trial, summary, error);
+    TRY(trial_run_measured(trial, summary, traces, measures, error));
+    if (assignment.backfill == BACKFILL_REPLAY && summary->objective != assignment.objective)
         return FAIL(error, STATUS_FAILED, "this build gives other results than the file has");
     return STATUS_OK;
 }
 
-Status workload_run(const Workload *workload, Ticket ticket, const TraceRows *rows, size_t row,
-                    Record *record, Reason *reason) {
+Status workload_run(const Workload *workload, Assignment assignment, const TraceRows *rows,
+                    size_t row, Record *record, Reason *reason) {
     double start = thread_seconds() + plugin_seconds();
     const Layout *layout = &workload->layout;
     TrialSettings settings;
-    plan_settings(workload->plan, ticket.trial, &settings);
-    const TrialInputs inputs = plan_trial_inputs(workload->plan, workload->inputs, ticket.trial);
+    plan_settings(workload->plan, assignment.trial, &settings);
+    const TrialInputs inputs =
+        plan_trial_inputs(workload->plan, workload->inputs, assignment.trial);
     Trial trial = {.settings = &settings,
                    .inputs = &inputs,
                    .memory_limit = PLAN_MAX_MEMORY,
                    .stop = process_stop_flag(),
-                   .memo = workload->memo};
-    Traces traces = trace_rows_view(layout, rows, row, ticket.points);
+                   .memo = workload->memo,
+                   .policy_seconds = &record->policy_seconds};
+    Traces traces = trace_rows_view(layout, rows, row, assignment.points);
     if (traces.prices && !settings.report.prices) {
-        for (size_t at = 0; at < traces.points * traces.price_columns; at++)
+        for (size_t at = 0; at < traces.points * traces.resources; at++)
             traces.prices[at] = NAN;
         traces.prices = NULL;
     }
     memset(record, 0, sizeof *record);
     Error error;
-    Status status = run_ticket(&trial, ticket, &record->summary, &traces, &error);
+    Measures measures = {0};
+    Status status =
+        run_assignment(&trial, assignment, &record->summary, &traces, &measures, &error);
     if (status == STATUS_STOPPED)
         return status;
-    record->seconds = thread_seconds() + plugin_seconds() - start;
+    if (status == STATUS_OK)
+        status = measures_to_row(&measures, &layout->measures,
+                                 (double *)trace_row(rows, TRACE_MEASURES, row), &error);
     if (status == STATUS_OK) {
-        trace_rows_pad(layout, rows, row, ticket.points);
+        trace_rows_pad(layout, rows, row, assignment.points);
         record->status = TRIAL_DONE;
-        record->checksum = checksum_of_done(layout, record, rows, row);
+        record_seal(layout, record, rows, row);
     } else {
         *reason = reason_from(error.message);
-        record->summary = (Summary){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, 0};
-        record->status = TRIAL_FAILED;
-        record->checksum = checksum_of_text(reason->text);
+        record_fail(record, reason->text);
     }
+    record->seconds = thread_seconds() + plugin_seconds() - start;
     return STATUS_OK;
 }
 
@@ -66,8 +80,8 @@ static bool run_batch(const Compute *compute, Slot *slot) {
     size_t count = slot->count;
     for (size_t at = 0; at < count; at++) {
         if (process_stop_cause() != 0 ||
-            workload_run(&compute->workload, slot->tickets[at], &slot->rows, at, &slot->records[at],
-                         &slot->reasons[at]) != STATUS_OK)
+            workload_run(&compute->workload, slot->assignments[at], &slot->rows, at,
+                         &slot->records[at], &slot->reasons[at]) != STATUS_OK)
             return false;
         atomic_store(&slot->finished, at + 1);
     }
@@ -98,7 +112,7 @@ Status compute_start(const Workload *workload, Arena *arena, Compute *compute, E
     compute->workload.memo = &compute->memo;
     size_t capacity = layout_buffer_rows(&workload->layout);
     for (Slot *slot = compute->slots; slot < compute->slots + SLOTS; slot++) {
-        slot->tickets = NEW(arena, Ticket, capacity);
+        slot->assignments = NEW(arena, Assignment, capacity);
         slot->records = NEW(arena, Record, capacity);
         slot->reasons = NEW(arena, Reason, capacity);
         TRY(trace_rows_create(&workload->layout, capacity, arena, &slot->rows, error));
@@ -114,9 +128,9 @@ Status compute_start(const Workload *workload, Arena *arena, Compute *compute, E
     return STATUS_OK;
 }
 
-void compute_give(Compute *compute, const Ticket *tickets, size_t count) {
+void compute_give(Compute *compute, const Assignment *assignments, size_t count) {
     Slot *slot = &compute->slots[compute->given++ % SLOTS];
-    memcpy(slot->tickets, tickets, count * sizeof *tickets);
+    memcpy(slot->assignments, assignments, count * sizeof *assignments);
     slot->count = count;
     atomic_store(&slot->finished, 0);
     sem_post(&compute->to_do);

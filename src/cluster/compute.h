@@ -17,16 +17,16 @@ typedef struct {
 } Workload;
 
 /* Fills one row of traces and a record, but for its rank and run. A failed trial is a result, with
- * a reason; so the status is STATUS_OK or STATUS_STOPPED. For LACKS_BOUND, only the record's
+ * a reason; so the status is STATUS_OK or STATUS_STOPPED. For BACKFILL_BOUND, only the record's
  * status, offline bound and gap have a meaning. */
-Status workload_run(const Workload *workload, Ticket ticket, const TraceRows *rows, size_t row,
-                    Record *record, Reason *reason);
+Status workload_run(const Workload *workload, Assignment assignment, const TraceRows *rows,
+                    size_t row, Record *record, Reason *reason);
 
 /* One batch. Its first `finished` results belong to the main thread, and the rest to the other. */
 typedef struct {
     size_t count;
     atomic_size_t finished;
-    Ticket *tickets;
+    Assignment *assignments;
     Record *records;
     Reason *reasons;
     TraceRows rows;
@@ -50,7 +50,7 @@ typedef struct {
 Status compute_start(const Workload *workload, Arena *arena, Compute *compute, Error *error);
 
 /* The slot must be free: its last batch has finished, and its results have been taken. */
-void compute_give(Compute *compute, const Ticket *tickets, size_t count);
+void compute_give(Compute *compute, const Assignment *assignments, size_t count);
 
 /* Sleeps, until a batch ends if that is sooner. */
 void compute_wait(Compute *compute, double seconds);

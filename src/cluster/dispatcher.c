@@ -14,11 +14,11 @@ static void note_status(Dispatcher *self, Status status) {
         process_stop(STOP_UNSIGNALLED);
 }
 
-/* Tickets never change, and the worker's final report shows that they have arrived. */
+/* Assignments never change, and the worker's final report shows that they have arrived. */
 static void tell(int rank, Batch batch) {
     MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Isend(batch.tickets, (int)(batch.count * sizeof(Ticket)), MPI_BYTE, rank, (int)batch.tag,
-              MPI_COMM_WORLD, &request);
+    MPI_Isend(batch.assignments, (int)(batch.count * sizeof(Assignment)), MPI_BYTE, rank,
+              (int)batch.tag, MPI_COMM_WORLD, &request);
     MPI_Request_free(&request);
 }
 
@@ -40,39 +40,47 @@ static void release(Dispatcher *self, int rank) {
 static void add_bound(Dispatcher *self, const Outcome *outcome) {
     Record record = self->table->records[outcome->trial];
     Summary summary = record.summary;
-    summary.offline_bound = outcome->record.summary.offline_bound;
-    summary.offline_gap = outcome->record.summary.offline_gap;
-    summary.offline_slack = outcome->record.summary.offline_slack;
+    const Summary *found = &outcome->record.summary;
+    if (isnan(summary.offline_bound)) {
+        summary.offline_bound = found->offline_bound;
+        summary.offline_gap = found->offline_gap;
+        summary.offline_slack = found->offline_slack;
+    }
+    if (isnan(summary.fluid_bound)) {
+        summary.fluid_bound = found->fluid_bound;
+        summary.fluid_gap = found->fluid_gap;
+    }
     record_amend(&self->manifest->layout, &record, &summary);
-    trial_table_set(self->table, outcome->trial, &record, LACKS_NOTHING);
+    trial_table_set(self->table, outcome->trial, &record, BACKFILL_NONE);
 }
 
 /* A done trial whose report cannot be filled in stays as it is. */
 static Status record_outcomes(Dispatcher *self, int rank, const Report *report, Error *error) {
     for (size_t at = 0; at < report->count; at++) {
         Outcome outcome = report->outcomes[at];
-        const Lack lack = (Lack)self->table->lacks[outcome.trial];
+        const Backfill backfill = (Backfill)self->table->backfills[outcome.trial];
         const bool failed = outcome.record.status == TRIAL_FAILED;
         outcome.record.rank = rank;
         outcome.record.run = self->run;
         schedule_note_trial(&self->schedule, outcome.trial, outcome.record.seconds);
-        if (failed && lack == LACKS_NOTHING)
+        if (failed && backfill == BACKFILL_NONE)
             TRY(results_write_reason(self->results, outcome.trial, &report->reason, error));
-        if (failed && lack != LACKS_NOTHING)
+        if (failed && backfill != BACKFILL_NONE)
             self->unfilled = report->reason;
-        else if (lack == LACKS_BOUND)
+        else if (backfill == BACKFILL_BOUND)
             add_bound(self, &outcome);
         else
-            trial_table_set(self->table, outcome.trial, &outcome.record, LACKS_NOTHING);
+            trial_table_set(self->table, outcome.trial, &outcome.record, BACKFILL_NONE);
     }
     return STATUS_OK;
 }
 
 static void store_traces(Dispatcher *self, int rank, const Report *report) {
     const TraceRows *rows = &self->rows;
-    for (TraceId trace = 0; trace < TRACE_COUNT && rows->row_bytes[trace]; trace++)
-        MPI_Recv(rows->bytes[trace], (int)(report->trace_count * rows->row_bytes[trace]), MPI_BYTE,
-                 rank, TAG_TRACES, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    for (TraceId trace = 0; trace < TRACE_COUNT; trace++)
+        if (rows->row_bytes[trace])
+            MPI_Recv(rows->bytes[trace], (int)(report->trace_count * rows->row_bytes[trace]),
+                     MPI_BYTE, rank, TAG_TRACES, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
     if (self->status == STATUS_OK)
         note_status(self, results_write_traces(self->results, report->first_trace,
                                                report->trace_count, rows, 0, &self->error));

@@ -2,38 +2,38 @@
 
 #include <string.h>
 
-#include "cluster/reach.h"
+#include "cluster/shared_file_check.h"
 
 /* What the other ranks need to know of the file. */
 typedef struct {
-    Layout layout;
-    Reach file;
+    SharedFileCheck file;
     bool root_writes_all;
-} Briefing;
+} OutputInfo;
 
-static Status share_briefing(const Launch *launch, Arena *arena, const Briefing **briefing,
-                             Error *error) {
+static Status share_output_info(const Launch *launch, const Place *place, Arena *arena,
+                                const OutputInfo **output, Error *error) {
     Blob blob = {0};
-    Briefing *own = NEW(arena, Briefing, 1);
+    OutputInfo *own = NEW(arena, OutputInfo, 1);
     if (own && launch->world.rank == ROOT) {
-        own->layout = launch->dispatcher.manifest->layout;
         own->root_writes_all = launch->root_writes_all;
-        reach_describe(launch->place, &launch->holder, &own->file);
+        shared_file_describe(place, &launch->holder, &own->file);
         blob = (Blob){own, sizeof *own};
     }
     TRY(world_agree(&launch->world, ospo_arena_check(arena, error), error));
     TRY(world_share(&launch->world, &blob, arena, error));
-    *briefing = blob.bytes;
+    *output = blob.bytes;
     return STATUS_OK;
 }
 
 /* The other ranks open no input file: they get the resolved config, and the files as read. */
-static Status share_workload(const Launch *launch, Arena *arena, Workload *workload, Error *error) {
+static Status share_workload(Launch *launch, Arena *arena, Workload *workload, Error *error) {
     const World *world = &launch->world;
-    const Manifest *manifest = launch->dispatcher.manifest;
+    const Manifest *manifest = launch->manifest;
     bool is_root = world->rank == ROOT;
     Blob config = is_root ? (Blob){manifest->config, strlen(manifest->config) + 1} : (Blob){0};
     TRY(world_share(world, &config, arena, error));
+    Blob layout = is_root ? (Blob){&manifest->layout, sizeof(Layout)} : (Blob){0};
+    TRY(world_share(world, &layout, arena, error));
     Plan *plan = is_root ? manifest->plan : NULL;
     TrialInputs *inputs = is_root ? manifest->inputs : NULL;
     Status status = STATUS_OK;
@@ -44,24 +44,20 @@ static Status share_workload(const Launch *launch, Arena *arena, Workload *workl
         status = ospo_arena_check(arena, error);
     }
     TRY(world_agree(world, status, error));
-    for (size_t set = 0; inputs && set < plan_input_count(plan); set++)
-        for (size_t file = 0; file < TRIAL_FILES; file++)
-            TRY(world_share(world, &inputs[set].files[file], arena, error));
-    workload->plan = plan;
-    workload->inputs = inputs;
-    return STATUS_OK;
+    *workload = (Workload){plan, inputs, *(const Layout *)layout.bytes, NULL};
+    return inputs_share(world, inputs, plan_input_count(plan), arena, &launch->inputs, error);
 }
 
-static Status open_results(const Launch *launch, const Briefing *briefing, Arena *arena,
+static Status open_results(const Launch *launch, const OutputInfo *output, Arena *arena,
                            Results **results, Error *error) {
     const World *world = &launch->world;
-    if (!briefing->root_writes_all)
-        TRY(world_agree(world, reach_check(&briefing->file, error), error));
+    if (!output->root_writes_all)
+        TRY(world_agree(world, shared_file_check(&output->file, error), error));
     Status status = STATUS_OK;
-    if (!briefing->root_writes_all || world->rank == ROOT)
-        status = results_open_writer(briefing->file.path, briefing->file.name, &briefing->layout,
-                                     briefing->root_writes_all ? MPI_COMM_NULL : MPI_COMM_WORLD,
-                                     arena, results, error);
+    if (!output->root_writes_all || world->rank == ROOT)
+        status = results_open_writer(
+            output->file.path, output->file.name, &launch->compute.workload.layout,
+            output->root_writes_all ? MPI_COMM_NULL : MPI_COMM_WORLD, arena, results, error);
     return world_agree(world, status, error);
 }
 
@@ -83,15 +79,19 @@ static Status run_trials(Launch *launch, const Results *results, Arena *arena, E
     return world_agree(world, worker_serve(&worker, error), error);
 }
 
-Status launch_run(Launch *launch, Arena *arena, Error *error) {
-    const World *world = &launch->world;
-    const Briefing *briefing = NULL;
-    TRY(share_briefing(launch, arena, &briefing, error));
-    Workload workload = {.layout = briefing->layout};
+Status launch_start(Launch *launch, Arena *arena, Error *error) {
+    Workload workload;
     TRY(share_workload(launch, arena, &workload, error));
-    TRY(world_agree(world, compute_start(&workload, arena, &launch->compute, error), error));
+    const Status status = compute_start(&workload, arena, &launch->compute, error);
+    return world_agree(&launch->world, status, error);
+}
+
+Status launch_pass(Launch *launch, const Place *place, Arena *arena, Error *error) {
+    const World *world = &launch->world;
+    const OutputInfo *output = NULL;
+    TRY(share_output_info(launch, place, arena, &output, error));
     Results *results = NULL;
-    Status status = open_results(launch, briefing, arena, &results, error);
+    Status status = open_results(launch, output, arena, &results, error);
     if (status == STATUS_OK)
         status = run_trials(launch, results, arena, error);
     if (status != STATUS_OK && results)

@@ -40,6 +40,18 @@ static long copies_started(void) {
     return variable("SLURM_PROCID") > 0 ? variable("SLURM_NTASKS") : 1;
 }
 
+/* The list reads as in "72(x2),36". */
+size_t launcher_job_cpus(void) {
+    size_t total = 0;
+    for (const char *at = getenv("SLURM_JOB_CPUS_PER_NODE"); at; at = strchr(at, ',')) {
+        char *end = NULL;
+        const size_t cpus = strtoul(at + (*at == ','), &end, 10);
+        total += cpus * (strncmp(end, "(x", 2) == 0 ? strtoul(end + 2, NULL, 10) : 1);
+        at = end;
+    }
+    return total;
+}
+
 /* The library that is loaded, which need not be the one compiled against: many share an ABI. */
 static bool mpi_is(const char *vendor) {
     char version[MPI_MAX_LIBRARY_VERSION_STRING] = "";

@@ -4,6 +4,8 @@
 
 #include <stdbool.h>
 
+#include <stddef.h>
+
 #include "base/error.h"
 
 /* Whether an MPI launcher started this process as a rank other than 0. */
@@ -21,5 +23,8 @@ void launcher_tune_mpi(void);
 
 /* A new descriptor for the terminal behind stderr, even through mpirun's pipe; or -1. */
 int launcher_open_terminal(void);
+
+/* Of the Slurm job that this process is in; 0 outside one. */
+size_t launcher_job_cpus(void);
 
 #endif

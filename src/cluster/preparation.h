@@ -5,7 +5,7 @@
 #include "store/prepare.h"
 
 typedef struct {
-    Intent intent; /* the caller fills it in, but for the stop flag and is_reading */
+    PrepareRequest request; /* the caller fills it in, but for the stop flag and is_reading */
     Arena *arena;
     Prepared prepared;
 

@@ -6,11 +6,11 @@
 #ifndef OSPO_CLUSTER_PROTOCOL_H
 #define OSPO_CLUSTER_PROTOCOL_H
 
-#include "store/lack.h"
+#include "store/backfill.h"
 
 typedef enum {
-    TAG_BATCH,      /* tickets; ask for the next batch as soon as this one starts */
-    TAG_LONG_BATCH, /* tickets; ask when it ends, as another rank may be free sooner */
+    TAG_BATCH,      /* assignments; ask for the next batch as soon as this one starts */
+    TAG_LONG_BATCH, /* assignments; ask when it ends, as another rank may be free sooner */
     TAG_END,        /* there is nothing more to hand out */
     TAG_STOP,
     TAG_REPORT,
@@ -20,10 +20,10 @@ typedef enum {
 /* An order to run one trial, or to find what a done one lacks. */
 typedef struct {
     uint32_t trial, points;
-    float seconds;    /* estimated; 0 where its cell is untimed */
-    Lack lack;        /* LACKS_NOTHING for a trial that is not done */
-    double objective; /* of one that is */
-} Ticket;
+    float seconds;     /* estimated; 0 where its cell is untimed */
+    Backfill backfill; /* BACKFILL_NONE for a trial that is not done */
+    double objective;  /* of one that is */
+} Assignment;
 
 typedef struct {
     uint64_t trial;
@@ -31,7 +31,7 @@ typedef struct {
 } Outcome;
 
 /* Keeps a report under 4 KB, which MPI delivers without waiting for the sender. */
-enum { REPORT_OUTCOMES = 36 };
+enum { REPORT_OUTCOMES = 3744 / sizeof(Outcome) };
 
 /* Work finished since the last report. */
 typedef struct {

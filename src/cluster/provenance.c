@@ -2,6 +2,7 @@
 
 #include <glpk.h>
 #include <limits.h>
+#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,13 +11,43 @@
 #include <yaml.h>
 
 #include "cluster/blas_library.h"
-#include "cluster/build.h"
 #include "commit.h"
 #include "kernels/kernels.h"
+
+enum { BUILD_ID_BYTES = 8 };
 
 typedef struct {
     char text[HOST_NAME_MAX + 1];
 } Word;
+
+static size_t aligned(size_t size) {
+    return (size + 3) / 4 * 4;
+}
+
+static void search_notes(const unsigned char *at, size_t size, char *build) {
+    ElfW(Nhdr) note;
+    for (const unsigned char *end = at + size; at + sizeof note <= end;
+         at += sizeof note + aligned(note.n_namesz) + aligned(note.n_descsz)) {
+        memcpy(&note, at, sizeof note);
+        if (note.n_type != NT_GNU_BUILD_ID)
+            continue;
+        const unsigned char *bytes = at + sizeof note + aligned(note.n_namesz);
+        for (size_t k = 0; k < note.n_descsz && k < BUILD_ID_BYTES; k++)
+            snprintf(build + 2 * k, 3, "%02x", bytes[k]);
+    }
+}
+
+/* Finds the start of the linker's hash of the executable, which tells builds of one commit apart.
+ * The first object is the executable, which holds all of ospo's code. */
+static int search_executable(struct dl_phdr_info *object, size_t size, void *build) {
+    (void)size;
+    for (const ElfW(Phdr) *part = object->dlpi_phdr; part < object->dlpi_phdr + object->dlpi_phnum;
+         part++)
+        if (part->p_type == PT_NOTE)
+            search_notes((const unsigned char *)(object->dlpi_addr + part->p_vaddr), part->p_memsz,
+                         build);
+    return 1;
+}
 
 Status provenance_of_process(Run *run, Error *error) {
     memset(run, 0, sizeof *run);
@@ -29,7 +60,8 @@ Status provenance_of_process(Run *run, Error *error) {
     snprintf(run->kernel, sizeof run->kernel, "%s", kernels->name);
     snprintf(run->ospo_version, sizeof run->ospo_version, "%s", OSPO_VERSION);
     snprintf(run->git_commit, sizeof run->git_commit, "%s", OSPO_COMMIT);
-    snprintf(run->build, sizeof run->build, "%s", build_hash().text);
+    snprintf(run->build, sizeof run->build, "unknown");
+    dl_iterate_phdr(search_executable, run->build);
     char mpi[MPI_MAX_LIBRARY_VERSION_STRING] = "";
     MPI_Get_library_version(mpi, &(int){0});
     mpi[strcspn(mpi, ",\n")] = '\0';

@@ -3,11 +3,14 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "trial/instance.h"
+
 /* A rank holds two batches, so this leaves half of its share to even out wrong estimates. */
 enum { BATCHES_PER_SHARE = 4 };
 enum { STRETCH_TRIALS = 2048, MANY_RANKS = 512, MANY_TRIALS_EACH = 100 };
 
 #define GOLDEN_FRACTION 2654435769U /* of 2^32: its multiples spread evenly */
+#define START_SECONDS 0.3           /* of a launch */
 #define LONG_BATCH_SECONDS (2 * BATCH_SECONDS_MOST)
 #define TRUSTED_SECONDS 0.01 /* how much measuring it takes to outweigh the estimates */
 
@@ -17,7 +20,7 @@ _Static_assert(sizeof(Report) <= 4000, "a report must stay under the eager limit
 typedef struct {
     uint32_t first, count;
     float priority;
-    uint32_t lot;
+    uint32_t tie_break;
 } Stretch;
 
 static int by_priority(const void *left, const void *right) {
@@ -25,7 +28,13 @@ static int by_priority(const void *left, const void *right) {
     const Stretch *other = right;
     if (one->priority != other->priority)
         return one->priority > other->priority ? -1 : 1;
-    return one->lot < other->lot ? -1 : one->lot > other->lot;
+    return one->tie_break < other->tie_break ? -1 : one->tie_break > other->tie_break;
+}
+
+static uint64_t instance_of(const Plan *plan, size_t cell) {
+    TrialSettings settings;
+    plan_settings(plan, cell * plan_seed_count(plan), &settings);
+    return trial_instance_key(&settings);
 }
 
 /* Longest first, so that no rank is left with a long trial at the end. Trials shorter than any
@@ -36,16 +45,33 @@ static size_t order_stretches(const Manifest *manifest, double batch_least, Stre
     size_t count = 0;
     for (size_t cell = 0; cell < plan_cell_count(manifest->plan); cell++) {
         const CellSize *size = &manifest->size.cells[cell];
+        if (size->untimed && instance_of(manifest->plan, cell) != 0)
+            continue;
         float priority = size->untimed ? INFINITY : fmaxf(size->seconds, (float)batch_least);
         for (size_t seed = 0; seed < seeds; seed += STRETCH_TRIALS, count++)
             stretches[count] = (Stretch){
                 .first = (uint32_t)(cell * seeds + seed),
                 .count = (uint32_t)(seeds - seed < STRETCH_TRIALS ? seeds - seed : STRETCH_TRIALS),
                 .priority = priority,
-                .lot = (uint32_t)count * GOLDEN_FRACTION};
+                .tie_break = (uint32_t)count * GOLDEN_FRACTION};
     }
     qsort(stretches, count, sizeof *stretches, by_priority);
     return count;
+}
+
+/* The cell's mean time for a trial; 0 until one is measured. */
+static double timings_mean(const Timings *timings, size_t cell) {
+    const CellTiming *own = &timings->cells[cell];
+    return own->measured > 0 ? own->seconds / own->measured : 0;
+}
+
+static void timings_note(Timings *timings, size_t cell, double seconds) {
+    CellTiming *own = &timings->cells[cell];
+    timings->to_come -= own->left * timings_mean(timings, cell);
+    timings->unmeasured -= own->measured == 0;
+    *own = (CellTiming){own->left - 1, own->measured + 1, own->seconds + seconds};
+    timings->to_come += own->left * timings_mean(timings, cell);
+    timings->spent += seconds;
 }
 
 static size_t cell_of(const Schedule *schedule, size_t trial) {
@@ -53,24 +79,63 @@ static size_t cell_of(const Schedule *schedule, size_t trial) {
 }
 
 /* One trial of each untimed cell goes to the very front, so that all their times are soon known. */
-static void add_ticket(Schedule *schedule, Ticket ticket, size_t *probes) {
-    const size_t cell = cell_of(schedule, ticket.trial);
-    schedule->tickets[schedule->count++] = ticket;
-    schedule->estimate += ticket.seconds;
-    if (ticket.seconds > 0)
+static void add_assignment(Schedule *schedule, Assignment assignment, size_t *probes) {
+    const size_t cell = cell_of(schedule, assignment.trial);
+    schedule->assignments[schedule->count++] = assignment;
+    schedule->estimate += assignment.seconds;
+    if (assignment.seconds > 0)
         return;
-    timings_expect(&schedule->timings, cell);
-    if (schedule->timings.cells[cell].left == 1) {
-        schedule->tickets[schedule->count - 1] = schedule->tickets[*probes];
-        schedule->tickets[(*probes)++] = ticket;
+    if (schedule->timings.cells[cell].left++ == 0) {
+        schedule->timings.unmeasured++;
+        schedule->assignments[schedule->count - 1] = schedule->assignments[*probes];
+        schedule->assignments[(*probes)++] = assignment;
     }
+}
+
+static void add_if_due(Schedule *schedule, const TrialTable *table, size_t trial, size_t *probes) {
+    const Record *record = &table->records[trial];
+    const Backfill backfill = (Backfill)table->backfills[trial];
+    const bool is_due =
+        trial_table_left(table) > 0 ? record->status == TRIAL_LEFT : backfill != BACKFILL_NONE;
+    if (!is_due || manifest_original(schedule->manifest, trial) != trial)
+        return;
+    const CellSize size = manifest_size_of(schedule->manifest, trial);
+    const float seconds = size.untimed ? 0 : fmaxf(size.seconds, 1e-6F);
+    add_assignment(schedule,
+                   (Assignment){(uint32_t)trial, size.trace_points, seconds, backfill,
+                                record->summary.objective},
+                   probes);
+}
+
+/* Trials of one instance of a generator are neighbours, so that a rank calls it once for them all.
+ * They are untimed, so they go first, and the first seed probes each cell. */
+static Status add_generated(Schedule *schedule, const TrialTable *table, Arena *arena,
+                            Error *error) {
+    const Plan *plan = schedule->manifest->plan;
+    Stretch *cells = NEW(arena, Stretch, schedule->manifest->size.untimed);
+    TRY(ospo_arena_check(arena, error));
+    size_t count = 0;
+    for (size_t cell = 0; cell < plan_cell_count(plan); cell++) {
+        const CellSize *size = &schedule->manifest->size.cells[cell];
+        const uint64_t instance =
+            size->untimed && size->original == cell ? instance_of(plan, cell) : 0;
+        if (instance != 0)
+            cells[count++] = (Stretch){.first = (uint32_t)(cell * plan_seed_count(plan)),
+                                       .tie_break = (uint32_t)(instance >> 32)};
+    }
+    qsort(cells, count, sizeof *cells, by_priority);
+    for (size_t seed = 0; seed < plan_seed_count(plan); seed++)
+        for (size_t at = 0; at < count; at++)
+            add_if_due(schedule, table, cells[at].first + seed, &(size_t){schedule->count});
+    return STATUS_OK;
 }
 
 Status schedule_create(const Manifest *manifest, const TrialTable *table, size_t ranks,
                        Arena *arena, Schedule *schedule, Error *error) {
     /* A batch must outlast the root's answers to all the other ranks. */
     double round = (double)ranks * ROOT_SECONDS_PER_BATCH / ROOT_LOAD_MOST;
-    *schedule = (Schedule){.tickets = NEW(arena, Ticket, trial_table_left(table) + table->lacking),
+    *schedule = (Schedule){.assignments =
+                               NEW(arena, Assignment, trial_table_left(table) + table->to_backfill),
                            .ranks = ranks,
                            .batch_most = layout_buffer_rows(&manifest->layout),
                            .least_seconds = fmax(round, BATCH_SECONDS_LEAST),
@@ -80,20 +145,12 @@ Status schedule_create(const Manifest *manifest, const TrialTable *table, size_t
     size_t most = plan_cell_count(manifest->plan) + table->trials / STRETCH_TRIALS;
     Stretch *stretches = NEW(arena, Stretch, most);
     TRY(ospo_arena_check(arena, error));
-    size_t count = order_stretches(manifest, schedule->least_seconds, stretches), probes = 0;
-    for (const Stretch *stretch = stretches; stretch < stretches + count; stretch++) {
-        CellSize size = manifest_size_of(manifest, stretch->first);
-        if (manifest_original(manifest, stretch->first) != stretch->first)
-            continue;
-        Ticket ticket = {stretch->first, size.trace_points,
-                         .seconds = size.untimed ? 0 : fmaxf(size.seconds, 1e-6F)};
-        for (; ticket.trial < stretch->first + stretch->count; ticket.trial++) {
-            ticket.lack = (Lack)table->lacks[ticket.trial];
-            ticket.objective = table->records[ticket.trial].summary.objective;
-            if (table->records[ticket.trial].status == TRIAL_LEFT || ticket.lack != LACKS_NOTHING)
-                add_ticket(schedule, ticket, &probes);
-        }
-    }
+    size_t count = order_stretches(manifest, schedule->least_seconds, stretches);
+    TRY(add_generated(schedule, table, arena, error));
+    size_t probes = schedule->count;
+    for (const Stretch *stretch = stretches; stretch < stretches + count; stretch++)
+        for (size_t trial = stretch->first; trial < stretch->first + stretch->count; trial++)
+            add_if_due(schedule, table, trial, &probes);
     schedule->estimate_left = schedule->estimate;
     return STATUS_OK;
 }
@@ -112,16 +169,17 @@ static double seconds_to_come(const Schedule *schedule, double estimate) {
 }
 
 /* Infinite for a trial of an untimed cell that has not been measured yet. */
-static double expected_seconds(const Schedule *schedule, const Ticket *ticket, double pace) {
-    if (ticket->seconds > 0)
-        return pace * ticket->seconds;
-    const double mean = timings_mean(&schedule->timings, cell_of(schedule, ticket->trial));
+static double expected_seconds(const Schedule *schedule, const Assignment *assignment,
+                               double pace) {
+    if (assignment->seconds > 0)
+        return pace * assignment->seconds;
+    const double mean = timings_mean(&schedule->timings, cell_of(schedule, assignment->trial));
     return mean > 0 ? mean : INFINITY;
 }
 
 Batch schedule_next(Schedule *schedule) {
     size_t left = schedule->count - schedule->next;
-    Batch batch = {schedule->tickets + schedule->next, 0, TAG_END};
+    Batch batch = {schedule->assignments + schedule->next, 0, TAG_END};
     if (left == 0)
         return batch;
     size_t parts = BATCHES_PER_SHARE * schedule->ranks;
@@ -133,10 +191,10 @@ Batch schedule_next(Schedule *schedule) {
     const double pace = pace_of(schedule);
     double seconds = 0;
     do {
-        seconds += expected_seconds(schedule, &batch.tickets[batch.count], pace);
-        schedule->estimate_left -= batch.tickets[batch.count++].seconds;
+        seconds += expected_seconds(schedule, &batch.assignments[batch.count], pace);
+        schedule->estimate_left -= batch.assignments[batch.count++].seconds;
     } while (batch.count < most &&
-             seconds + expected_seconds(schedule, &batch.tickets[batch.count], pace) <= target);
+             seconds + expected_seconds(schedule, &batch.assignments[batch.count], pace) <= target);
     schedule->next += batch.count;
     bool is_long = seconds > LONG_BATCH_SECONDS || left <= 2 * schedule->ranks;
     batch.tag = is_long ? TAG_LONG_BATCH : TAG_BATCH;
@@ -161,4 +219,28 @@ bool schedule_share(const Schedule *schedule, double *share) {
     const double rest = seconds_to_come(schedule, fmax(schedule->estimate - finished->estimate, 0));
     *share = is_known ? spent / (spent + rest) : (double)finished->trials / (double)schedule->count;
     return is_known;
+}
+
+UsableRanks usable_ranks(const Manifest *manifest) {
+    const Plan *plan = manifest->plan;
+    const PlanSize *size = &manifest->size;
+    const size_t runs = (plan_cell_count(plan) - size->repeats) * plan_seed_count(plan);
+    double batch_most = (double)layout_buffer_rows(&manifest->layout);
+    double root_seconds = 0;
+    double longest = START_SECONDS;
+    for (size_t cell = 0; cell < plan_cell_count(plan); cell++) {
+        if (size->cells[cell].original != cell)
+            continue;
+        double seconds = size->cells[cell].seconds;
+        double batch = fmin(fmax(floor(BATCH_SECONDS_MOST / seconds), 1), batch_most);
+        root_seconds += (double)plan_seed_count(plan) *
+                        (ROOT_SECONDS_PER_TRIAL + ROOT_SECONDS_PER_BATCH / batch);
+        longest = fmax(longest, seconds);
+    }
+    UsableRanks ranks = {
+        .by_work = (size_t)fmax(fmin(round(size->seconds / longest), (double)runs), 1),
+        .by_root = (size_t)fmax(fmin(ROOT_LOAD_MOST * size->seconds / root_seconds, 1e9), 1),
+    };
+    ranks.usable = ranks.by_work < ranks.by_root ? ranks.by_work : ranks.by_root;
+    return ranks;
 }

@@ -3,7 +3,6 @@
 #define OSPO_CLUSTER_SCHEDULE_H
 
 #include "cluster/protocol.h"
-#include "cluster/timings.h"
 #include "store/manifest.h"
 #include "store/trial_table.h"
 
@@ -19,23 +18,37 @@
 /* Up to this load, the root's queue is shorter than the batch that each rank holds in reserve. */
 #define ROOT_LOAD_MOST 0.8
 
+/* The measured times of a cell that has no estimate, such as that of a plug-in. */
 typedef struct {
-    Ticket *tickets; /* the trials with work left, but for repeats, in order; never changed */
+    uint32_t left, measured; /* trials of this launch */
+    double seconds;          /* of the measured ones together */
+} CellTiming;
+
+typedef struct {
+    CellTiming *cells;
+    size_t unmeasured; /* cells with trials left, and none measured */
+    double spent;      /* seconds */
+    double to_come;    /* in the measured cells, at their mean times */
+} Timings;
+
+typedef struct {
+    Assignment *assignments; /* of the trials with work left, but for repeats; never changed */
     size_t count, next;
     size_t ranks, batch_most;
     double least_seconds;           /* of a batch */
-    double estimate, estimate_left; /* seconds, of all tickets and of those from `next` on */
+    double estimate, estimate_left; /* seconds, of all assignments and of those from `next` on */
     Tally finished;
     const Manifest *manifest;
     Timings timings; /* of the untimed cells */
 } Schedule;
 
 typedef struct {
-    const Ticket *tickets;
+    const Assignment *assignments;
     size_t count;
     Tag tag; /* TAG_END for none */
 } Batch;
 
+/* Of the trials that are left; or where none is, of those that lack a report. */
 Status schedule_create(const Manifest *manifest, const TrialTable *table, size_t ranks,
                        Arena *arena, Schedule *schedule, Error *error);
 
@@ -55,5 +68,14 @@ void schedule_note_trial(Schedule *schedule, size_t trial, double seconds);
 /* The share of this launch's CPU time that has been spent. False, and a share of the trials, while
  * some cell's time is unknown. */
 bool schedule_share(const Schedule *schedule, double *share);
+
+typedef struct {
+    size_t by_work; /* past this, start-up or the longest trial sets the time */
+    size_t by_root; /* past this, ranks wait for the root */
+    size_t usable;  /* the smaller; at least 1 */
+} UsableRanks;
+
+/* How many ranks a sweep can keep busy, by the model in docs/architecture.md. */
+UsableRanks usable_ranks(const Manifest *manifest);
 
 #endif

@@ -24,6 +24,7 @@ bool sync_timer_fires(SyncTimer *timer) {
 Status worker_start(Worker *worker, Arena *arena, Error *error) {
     worker->outbox = NEW(arena, Report, OUTBOX_REPORTS);
     worker->timer = sync_timer_start();
+    worker->retired = worker->compute->given;
     worker->asked = true;
     return ospo_arena_check(arena, error);
 }
@@ -33,7 +34,7 @@ void worker_take(Worker *worker, Batch batch) {
     worker->prefetches = batch.tag == TAG_BATCH;
     worker->ended = batch.tag == TAG_END;
     if (!worker->ended && !worker->finished)
-        compute_give(worker->compute, batch.tickets, batch.count);
+        compute_give(worker->compute, batch.assignments, batch.count);
 }
 
 static void send(Worker *worker, Report *report) {
@@ -65,12 +66,12 @@ static Status post_outcome(Worker *worker, const Slot *slot, size_t at, Error *e
     if (worker->outbox_size == 0 || is_closed(&worker->outbox[worker->outbox_size - 1]))
         worker->outbox_size++;
     Report *report = &worker->outbox[worker->outbox_size - 1];
-    report->outcomes[report->count++] = (Outcome){slot->tickets[at].trial, slot->records[at]};
+    report->outcomes[report->count++] = (Outcome){slot->assignments[at].trial, slot->records[at]};
     if (slot->records[at].status == TRIAL_FAILED)
         report->reason = slot->reasons[at];
     worker->tally.trials++;
-    worker->tally.seconds += slot->tickets[at].seconds > 0 ? slot->records[at].seconds : 0;
-    worker->tally.estimate += slot->tickets[at].seconds;
+    worker->tally.seconds += slot->assignments[at].seconds > 0 ? slot->records[at].seconds : 0;
+    worker->tally.estimate += slot->assignments[at].seconds;
     return STATUS_OK;
 }
 
@@ -81,19 +82,20 @@ static void send_traces(uint32_t first, size_t count, const TraceRows *rows, siz
     MPI_Issend(&report, offsetof(Report, reason), MPI_BYTE, ROOT, TAG_REPORT, MPI_COMM_WORLD,
                &request);
     world_wait(&request);
-    for (TraceId trace = 0; trace < TRACE_COUNT && rows->row_bytes[trace]; trace++)
-        MPI_Send(trace_row(rows, trace, row), (int)(count * rows->row_bytes[trace]), MPI_BYTE, ROOT,
-                 TAG_TRACES, MPI_COMM_WORLD);
+    for (TraceId trace = 0; trace < TRACE_COUNT; trace++)
+        if (rows->row_bytes[trace])
+            MPI_Send(trace_row(rows, trace, row), (int)(count * rows->row_bytes[trace]), MPI_BYTE,
+                     ROOT, TAG_TRACES, MPI_COMM_WORLD);
 }
 
 /* One write for each run of done trials that are neighbours in the file. */
 static Status store_traces(const Worker *worker, const Slot *slot, size_t end, Error *error) {
     for (size_t row = worker->taken; row < end;) {
-        uint32_t first = slot->tickets[row].trial;
+        uint32_t first = slot->assignments[row].trial;
         size_t count = 0;
-        while (row + count < end && slot->tickets[row + count].trial == first + count &&
+        while (row + count < end && slot->assignments[row + count].trial == first + count &&
                slot->records[row + count].status == TRIAL_DONE &&
-               slot->tickets[row + count].lack != LACKS_BOUND)
+               slot->assignments[row + count].backfill != BACKFILL_BOUND)
             count++;
         if (count > 0 && worker->results)
             TRY(results_write_traces(worker->results, first, count, &slot->rows, row, error));
@@ -163,9 +165,9 @@ void worker_send_to_root(void *user, const Report *report) {
 }
 
 /* Works until the root's next message has come. */
-static Batch await_order(Worker *worker, Ticket *tickets, size_t capacity) {
+static Batch await_order(Worker *worker, Assignment *assignments, size_t capacity) {
     MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Irecv(tickets, (int)(capacity * sizeof *tickets), MPI_BYTE, ROOT, MPI_ANY_TAG,
+    MPI_Irecv(assignments, (int)(capacity * sizeof *assignments), MPI_BYTE, ROOT, MPI_ANY_TAG,
               MPI_COMM_WORLD, &request);
     double since = wall_seconds();
     for (;;) {
@@ -178,7 +180,7 @@ static Batch await_order(Worker *worker, Ticket *tickets, size_t capacity) {
         if (has_come) {
             int bytes = 0;
             MPI_Get_count(&status, MPI_BYTE, &bytes);
-            return (Batch){tickets, (size_t)bytes / sizeof *tickets, status.MPI_TAG};
+            return (Batch){assignments, (size_t)bytes / sizeof *assignments, status.MPI_TAG};
         }
         double quiet = worker->asked || worker->finished ? wall_seconds() - since : INFINITY;
         compute_wait(worker->compute, poll_interval(quiet, worker_is_busy(worker)));
@@ -186,9 +188,9 @@ static Batch await_order(Worker *worker, Ticket *tickets, size_t capacity) {
 }
 
 Status worker_serve(Worker *worker, Error *error) {
-    Ticket tickets[LAYOUT_BUFFER_ROWS_MOST];
+    Assignment assignments[LAYOUT_BUFFER_ROWS_MOST];
     for (;;) {
-        Batch batch = await_order(worker, tickets, LAYOUT_BUFFER_ROWS_MOST);
+        Batch batch = await_order(worker, assignments, LAYOUT_BUFFER_ROWS_MOST);
         if (batch.tag == TAG_STOP)
             break;
         worker_take(worker, batch);

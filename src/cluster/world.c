@@ -109,6 +109,13 @@ Status world_agree(const World *world, Status status, Error *error) {
     return error->status;
 }
 
+void broadcast_blob(Blob blob, MPI_Comm ranks) {
+    for (size_t at = 0; at < blob.size; at += PIECE_BYTES) {
+        size_t piece = blob.size - at < PIECE_BYTES ? blob.size - at : PIECE_BYTES;
+        MPI_Bcast((char *)blob.bytes + at, (int)piece, MPI_BYTE, ROOT, ranks);
+    }
+}
+
 Status world_share(const World *world, Blob *blob, Arena *arena, Error *error) {
     uint64_t size = world->rank == ROOT ? blob->size : 0;
     MPI_Request request = MPI_REQUEST_NULL;
@@ -119,9 +126,6 @@ Status world_share(const World *world, Blob *blob, Arena *arena, Error *error) {
     if (size == 0)
         return STATUS_OK;
     TRY(world_agree(world, ospo_arena_check(arena, error), error));
-    for (size_t at = 0; at < size; at += PIECE_BYTES) {
-        size_t piece = size - at < PIECE_BYTES ? size - at : PIECE_BYTES;
-        MPI_Bcast((char *)blob->bytes + at, (int)piece, MPI_BYTE, ROOT, MPI_COMM_WORLD);
-    }
+    broadcast_blob(*blob, MPI_COMM_WORLD);
     return STATUS_OK;
 }

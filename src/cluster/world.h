@@ -33,6 +33,9 @@ int world_reduce(int mine, MPI_Op operation);
 /* Collective. Gives every rank the failure of the lowest rank that has one. */
 Status world_agree(const World *world, Status status, Error *error);
 
+/* Collective over ranks that are all ready, and have room for the first one's bytes. */
+void broadcast_blob(Blob blob, MPI_Comm ranks);
+
 /* Collective. Gives every rank the root's blob, of any size, in its arena. */
 Status world_share(const World *world, Blob *blob, Arena *arena, Error *error);
 

@@ -1,28 +1,13 @@
-/* Reading the files of a trial's data. */
+/* Reading the files of a trial's data, and the sizes that they dictate. */
 #include <string.h>
 
+#include "data/feature_names.h"
 #include "data/file_list.h"
 #include "data/readers/foreign.h"
+#include "data/readers/frame.h"
 #include "data/readers/vocabulary.h"
 
-const char *source_file_key(DataFile file) {
-    static const char *const keys[DATA_FILES] = {[FILE_HISTORY] = "data.history",
-                                                 [FILE_FORECAST] = "data.forecast",
-                                                 [FILE_LOG] = "data.file",
-                                                 [FILE_RATES] = "data.rates"};
-    return keys[file];
-}
-
-const char *source_file_path(const DataSettings *data, DataFile file) {
-    const char *const given[DATA_FILES] = {[FILE_HISTORY] = data->history,
-                                           [FILE_FORECAST] = data->forecast,
-                                           [FILE_LOG] = data->file,
-                                           [FILE_RATES] = data->rates};
-    const Option *option = data_options;
-    while (strcmp(option->key, source_file_key(file)) != 0)
-        option++;
-    return given[file] && ospo_option_names_file(option, given[file]) ? given[file] : NULL;
-}
+enum { GENERATED_HORIZON = 1000 }; /* what `auto` is without a log */
 
 static Status check_decision_keys(const DataSettings *data, Error *error) {
     const char *total = data->earned ? "data.earned" : "data.consumed";
@@ -68,6 +53,7 @@ typedef struct {
     Names paths[DATA_FILES];
     Blob *logs;
     Notes *notes;
+    Blob *names;
 } Reading;
 
 /* Only the history has decisions, and its totals stand in for the items' outcomes. */
@@ -105,8 +91,9 @@ static Status read_log(Reading *reading, DataFile file, Arena *arena, Error *err
         request.role = ROLE_RATES;
         request.vocabulary = &of_rates;
     }
-    return (data->kind == DATA_HDF5 ? hdf5_log_read : csv_log_read)(&request, arena,
-                                                                    &reading->logs[file], error);
+    const bool has_arrays = data->kind == DATA_HDF5 && !frame_is_at(request.files.names[0]);
+    return (has_arrays ? hdf5_log_read : csv_log_read)(&request, arena, &reading->logs[file],
+                                                       error);
 }
 
 static Status list_files(const char *path, Arena *arena, Names *files, Error *error) {
@@ -177,20 +164,56 @@ static Status read_files(Reading *reading, Arena *arena, Error *error) {
     for (DataFile file = 0; file < FILE_LOG; file++)
         if (data->kind != DATA_REQUESTS && reading->logs[file].size > 0)
             TRY(check_not_replayed(reading, file, error));
+    for (DataFile file = 0; file < DATA_FILES; file++)
+        if (reading->logs[file].size > 0)
+            TRY(log_make_sparse(&reading->logs[file], error));
+    const Log main = log_view(reading->logs[FILE_LOG]);
+    *reading->names = feature_names(&reading->vocabulary, &main, arena);
     return ospo_arena_check(arena, error);
 }
 
 Status source_read(const DataSettings *data, Names features, Arena *arena, Blob *files,
-                   Notes *notes, Error *error) {
+                   Notes *notes, Blob *names, Error *error) {
     memset(files, 0, DATA_FILES * sizeof *files);
-    if (data->kind == DATA_POLYNOMIAL)
+    if (data->kind == DATA_GENERATOR && !data->generator)
+        return REFUSE(
+            error, "data.kind",
+            "data.kind is generator, so data.generator must name a function, as FILE.py:NAME");
+    if (data->kind == DATA_POLYNOMIAL || data->kind == DATA_GENERATOR)
         return STATUS_OK;
     /* A key that the kind lacks may hold another case's value. */
     DataSettings own = *data;
     own.round = data->kind == DATA_REQUESTS ? NULL : data->round;
     Arena scratch = {0};
-    Reading reading = {&own, features, {.arena = &scratch}, .logs = files, .notes = notes};
+    Reading reading = {&own,          features,       {.arena = &scratch},
+                       .logs = files, .notes = notes, .names = names};
     const Status status = read_files(&reading, arena, error);
     ospo_arena_free(&scratch);
     return status;
+}
+
+size_t source_horizon(const SourceRequest *request) {
+    const NumberOrWord *horizon = &request->policy->horizon;
+    if (!horizon->word)
+        return (size_t)horizon->number;
+    if (request->files[FILE_RATES].size > 0) {
+        const size_t rows = log_view(request->files[FILE_RATES]).header.rounds;
+        return rows > 1 ? rows : GENERATED_HORIZON;
+    }
+    if (request->files[FILE_LOG].size == 0)
+        return GENERATED_HORIZON;
+    /* A history that leaves no round is refused where the source is made. */
+    const size_t rounds = log_view(request->files[FILE_LOG]).header.rounds;
+    const size_t history = data_history_count(request->data);
+    return history < rounds ? rounds - history : rounds;
+}
+
+void source_sizes(const SourceRequest *request, ProblemInputs *inputs) {
+    inputs->horizon = source_horizon(request);
+    if (request->files[FILE_LOG].size == 0)
+        return;
+    const LogHeader *header = request->files[FILE_LOG].bytes;
+    inputs->from_log = true;
+    inputs->items = header->items;
+    inputs->resources = header->resources;
 }

@@ -11,86 +11,46 @@ typedef struct {
     char text[512];
 } Key;
 
-static const char *key_of(const Labels *labels, const char *text, Key *room) {
-    if (!labels->by_key || strnlen(text, sizeof room->text) == sizeof room->text)
-        return text;
-    label_key(text, room->text);
-    return room->text;
-}
-
-/* The slot that holds the text, or the empty one where it belongs. The hash is FNV-1a. */
-static uint32_t *slot_of(const Labels *labels, const char *text) {
-    uint64_t hash = 0xCBF29CE484222325U;
-    for (const char *letter = text; *letter; letter++)
-        hash = (hash ^ (uint8_t)*letter) * 0x100000001B3U;
-    for (size_t at = hash ^ hash >> 32;; at++) {
-        uint32_t *slot = &labels->slots[at & (2 * labels->room - 1)];
-        if (*slot == 0 || strcmp(labels->keys[*slot - 1], text) == 0)
-            return slot;
+static Word key_of(const Labels *labels, const char *text, Key *room) {
+    if (labels->by_key && strnlen(text, sizeof room->text) < sizeof room->text) {
+        label_key(text, room->text);
+        text = room->text;
     }
-}
-
-static size_t find_key(const Labels *labels, const char *key) {
-    uint32_t slot = labels->count > 0 ? *slot_of(labels, key) : 0;
-    return slot > 0 ? slot - 1 : NO_LABEL;
+    return (Word){text, strlen(text)};
 }
 
 size_t labels_find(const Labels *labels, const char *text) {
     Key room;
-    return find_key(labels, key_of(labels, text, &room));
+    const int number = ospo_name_lookup(&labels->keys, key_of(labels, text, &room));
+    return number == NO_NAME ? NO_LABEL : (size_t)number;
 }
 
-static Status grow(Labels *labels, Error *error) {
-    size_t room = labels->room > 0 ? 2 * labels->room : 16;
-    const char **names = NEW(labels->arena, const char *, room);
-    const char **keys = labels->by_key ? NEW(labels->arena, const char *, room) : names;
-    uint32_t *slots = NEW(labels->arena, uint32_t, 2 * room);
+static Status add_new(Labels *labels, const char *text, Word key, Error *error) {
+    NameTable *keys = &labels->keys;
+    keys->arena = labels->arena;
+    TRY(ospo_name_add(keys, key, error));
+    const char **names = keys->names, *name = names[labels->count];
+    if (labels->by_key)
+        names = (const char **)ospo_arena_grow(labels->arena, (void *)labels->names, labels->count,
+                                               sizeof *names);
+    if (strcmp(name, text) != 0)
+        name = ospo_name_copy(keys, (Word){text, strlen(text)});
     TRY(ospo_arena_check(labels->arena, error));
-    for (size_t at = 0; at < labels->count; at++) {
-        names[at] = labels->names[at];
-        keys[at] = labels->keys[at];
-    }
     labels->names = names;
-    labels->keys = keys;
-    labels->slots = slots;
-    labels->room = room;
-    for (size_t at = 0; at < labels->count; at++)
-        *slot_of(labels, keys[at]) = (uint32_t)at + 1;
-    return STATUS_OK;
-}
-
-static Status keep(Labels *labels, const char *text, const char **copy, Error *error) {
-    size_t size = strlen(text) + 1;
-    if (size > labels->pool_left) {
-        size_t pool_size = size + 4 * labels->room;
-        labels->pool = NEW(labels->arena, char, pool_size);
-        TRY(ospo_arena_check(labels->arena, error));
-        labels->pool_left = pool_size;
-    }
-    *copy = memcpy(labels->pool, text, size);
-    labels->pool += size;
-    labels->pool_left -= size;
+    names[labels->count++] = name;
     return STATUS_OK;
 }
 
 Status labels_add(Labels *labels, const char *text, size_t *number, Error *error) {
     Key room;
-    const char *key = key_of(labels, text, &room);
-    size_t at = *number = find_key(labels, key);
-    if (at != NO_LABEL) {
-        if (labels->names[at] != labels->keys[at] && strcmp(labels->names[at], text) != 0)
-            labels->names[at] = labels->keys[at];
-        return STATUS_OK;
-    }
-    if (labels->count == labels->room)
-        TRY(grow(labels, error));
-    at = labels->count;
-    TRY(keep(labels, key, &labels->keys[at], error));
-    labels->names[at] = labels->keys[at];
-    if (strcmp(key, text) != 0)
-        TRY(keep(labels, text, &labels->names[at], error));
-    *number = labels->count++;
-    *slot_of(labels, key) = (uint32_t)at + 1;
+    const Word key = key_of(labels, text, &room);
+    const int at = ospo_name_lookup(&labels->keys, key);
+    *number = at == NO_NAME ? labels->count : (size_t)at;
+    if (at == NO_NAME)
+        return add_new(labels, text, key, error);
+    const bool has_own_spelling = labels->by_key && labels->names[at] != labels->keys.names[at];
+    if (has_own_spelling && strcmp(labels->names[at], text) != 0)
+        labels->names[at] = labels->keys.names[at];
     return STATUS_OK;
 }
 
@@ -111,6 +71,7 @@ static const char *likeness(const char *label, Key *room) {
             *out++ = in[-1];
         }
     }
+    out -= out > plain.text && out[-1] == '.';
     *out = '\0';
     double number = 0;
     const bool is_whole = *plain.text != '0' && !plain.text[strspn(plain.text, "0123456789")];
@@ -130,7 +91,7 @@ Status labels_find_alike(const Labels *labels, const char **pair, Error *error) 
     for (size_t at = 0; status == STATUS_OK && !pair[0] && at < labels->count; at++) {
         Key room;
         size_t first = 0;
-        status = labels_add(&seen, likeness(labels->keys[at], &room), &first, error);
+        status = labels_add(&seen, likeness(labels->keys.names[at], &room), &first, error);
         if (status == STATUS_OK && first != at) {
             pair[0] = labels->names[first];
             pair[1] = labels->names[at];

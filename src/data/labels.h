@@ -2,9 +2,7 @@
 #ifndef OSPO_DATA_LABELS_H
 #define OSPO_DATA_LABELS_H
 
-#include <stdint.h>
-
-#include "base/arena.h"
+#include "base/name_table.h"
 
 #define NO_LABEL SIZE_MAX
 
@@ -13,12 +11,9 @@ typedef struct {
     Arena *arena;
     /* Texts with one label_key are one label. Its name is that key once it is spelt in two ways. */
     bool by_key;
-    const char **names, **keys; /* [count] */
+    const char **names; /* [count] */
     size_t count;
-    uint32_t *slots; /* [2 * room], open addressing: a label's number + 1, or 0 */
-    size_t room;
-    char *pool; /* where the next copy of a text goes */
-    size_t pool_left;
+    NameTable keys;
 } Labels;
 
 size_t labels_find(const Labels *labels, const char *text);
@@ -26,8 +21,8 @@ size_t labels_find(const Labels *labels, const char *text);
 /* The number of the text, which is copied if it is new. */
 Status labels_add(Labels *labels, const char *text, size_t *number, Error *error);
 
-/* Finds two labels that differ only in spaces, letter case, the width of their letters or the
- * spelling of a number. pair: [2], their names; both NULL if there are none. */
+/* Finds two labels that differ only in spaces, letter case, a final period, the width of their
+ * letters or the spelling of a number. pair: [2], their names; both NULL if there are none. */
 Status labels_find_alike(const Labels *labels, const char **pair, Error *error);
 
 #endif

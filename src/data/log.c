@@ -6,10 +6,44 @@ RecordLayout log_layout(const LogHeader *header) {
     const size_t items = header->per_item ? 1 : header->items;
     RecordLayout at = {.items = items, .reward = header->columns};
     at.consumption = at.reward + (log_has_total(header, 0) ? 1 : items);
-    at.limit = at.consumption + header->resources * (log_has_total(header, 1) ? 1 : items);
+    const size_t amounts = header->resources * (log_has_total(header, 1) ? 1 : items);
+    at.limit = at.consumption + (header->uses > 0 ? 2 * (size_t)header->uses : amounts);
     at.decision = at.limit + (header->limited ? header->resources * items : 0);
     at.end = at.decision + (header->decided ? items : 0);
     return at;
+}
+
+enum { RUN = 8 };
+
+/* Whether a run of numbers has no bit set, which is quicker to tell than whether each is 0. */
+static bool is_blank(const double *run) {
+    uint64_t words[RUN], bits = 0;
+    memcpy(words, run, sizeof words);
+#pragma GCC unroll 8
+    for (size_t at = 0; at < RUN; at++)
+        bits |= words[at];
+    return bits == 0;
+}
+
+size_t log_list_uses(const LogHeader *header, const double *record, size_t item,
+                     ResourceUse *uses) {
+    const RecordLayout layout = log_layout(header);
+    const double *given = record + layout.consumption;
+    size_t count = 0;
+    if (header->uses > 0) {
+        for (; count < header->uses && given[2 * count + 1] != 0; count++)
+            uses[count] = (ResourceUse){(size_t)given[2 * count], given[2 * count + 1]};
+        return count;
+    }
+    for (size_t k = 0; k < header->resources;) {
+        const size_t end = k + RUN < header->resources ? k + RUN : header->resources;
+        if (layout.items == 1 && end == k + RUN && is_blank(given + k))
+            k = end;
+        for (; k < end; k++)
+            if (given[k * layout.items + item] != 0)
+                uses[count++] = (ResourceUse){k, given[k * layout.items + item]};
+    }
+    return count;
 }
 
 static size_t record_width(const LogHeader *header) {

@@ -6,10 +6,15 @@
  * missing feature NaN. Records are sorted by round and then by item, so the size is linear in the
  * file's.
  *
+ * A sparse consumption is pairs of a resource, counted from 0, and an amount that is not 0. They
+ * rise by resource, and pairs of zeros fill the room that is left. Such a log has no limits and no
+ * decisions.
+ *
  * A log of past decisions ends each record with the decision. An outcome that was not seen is NaN,
  * and a block may be the round's total alone.
  *
- * Results files record a hash of these bytes. A log that an earlier release read must keep them. */
+ * Results files record a hash of the dense bytes. A log that an earlier release read must keep
+ * them. */
 #ifndef OSPO_DATA_LOG_H
 #define OSPO_DATA_LOG_H
 
@@ -20,8 +25,8 @@ enum {
     LOG_MAX_ROWS = 100000000,
     LOG_MAX_COLUMNS = 1000000,
     LOG_MAX_ITEMS = 100000,
-    LOG_MAX_FEATURES = 100000, /* after one-hot coding */
-    LOG_MAX_LEVELS = 10000,    /* of one categorical column */
+    LOG_MAX_FEATURES = 100000, /* as a policy gets them */
+    LOG_MAX_LABELS = 1000000,  /* of all categorical columns together */
 };
 
 #define LOG_MAX_BYTES ((size_t)LOG_MAX_GIB << 30)
@@ -33,7 +38,8 @@ typedef struct {
     uint64_t rounds, items, resources;
     uint64_t rows;
     uint64_t columns;    /* of features, before one-hot coding */
-    uint32_t per_item;   /* a row is one item of a round */
+    uint16_t per_item;   /* a row is one item of a round */
+    uint16_t uses;       /* there, if not 0: the consumption is sparse, with room for so many */
     uint8_t limited;     /* each consumption has an upper limit */
     uint8_t decided;     /* it is a log of past decisions */
     uint8_t totals;      /* there, the KNOWN_ bits of the parts that are totals ... */
@@ -82,6 +88,9 @@ static inline size_t log_entry(const LogHeader *header, const RecordLayout *layo
     return first + (log_has_total(header, block) ? place : place * layout->items + item);
 }
 
+/* Sets `uses` to those of one of a record's items, and returns how many it has. */
+size_t log_list_uses(const LogHeader *header, const double *record, size_t item, ResourceUse *uses);
+
 /* For a message on an outcome that is missing. */
 #define LOG_UNSEEN_ADVICE                                                                       \
     "A log with only the chosen items' outcomes cannot score a policy, but one can learn from " \
@@ -98,6 +107,18 @@ Status log_allocate(const LogHeader *header, Arena *arena, Log *log, Blob *blob,
 
 /* The arrays point into the blob, and must not be written to. */
 Log log_view(Blob blob);
+
+/* How little room the rounds of these files need; all zero where that would save little. A source
+ * lays its rounds out as its problem does, whichever way that is. */
+Sparsity log_sparsity(const Blob *files);
+
+/* Rewrites a log with a row for each item in place, with a sparse consumption, where that saves
+ * much and loses no bit. */
+Status log_make_sparse(Blob *blob, Error *error);
+
+/* Passes on, piece by piece, the bytes that a log had before that. */
+typedef void ByteSink(void *user, const void *bytes, size_t size);
+void log_dense_bytes(Blob blob, ByteSink *sink, void *user);
 
 typedef struct Vocabulary Vocabulary;
 

@@ -1,12 +1,15 @@
 #include "data/names.h"
 
 #include <ctype.h>
+#include <fnmatch.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-#include "data/unicode.h"
+#include "base/notes.h"
+#include "base/unicode.h"
 
 /* For code points of two bytes in UTF-8. Not towlower, whose answer depends on the locale. */
 static unsigned lower_case(unsigned letter) {
@@ -24,7 +27,7 @@ static unsigned lower_case(unsigned letter) {
 
 void name_fold(const char *name, char *folded) {
     char *out = memcpy(folded, name, strlen(name) + 1);
-    unicode_tidy(folded);
+    ospo_unicode_tidy(folded);
     for (const uint8_t *in = (const uint8_t *)folded; *in;) {
         bool pair = (in[0] & 0xE0) == 0xC0 && (in[1] & 0xC0) == 0x80;
         unsigned letter = pair ? (in[0] & 0x1FU) << 6 | (in[1] & 0x3FU) : in[0];
@@ -56,9 +59,20 @@ void name_key(const char *name, char *key) {
     *out = '\0';
 }
 
+/* Cuts 2024-01-31 00:00:00 to its date. */
+static void cut_midnight(char *text) {
+    enum { DATE = sizeof "2024-01-31" - 1 };
+    if (strnlen(text, DATE + 1) > DATE && text[DATE + 1 + strspn(text + DATE + 1, "0:.")] == '\0' &&
+        fnmatch("[0-9][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9][ T]00:00*", text, 0) == 0)
+        text[DATE] = '\0';
+}
+
 void label_key(const char *label, char *key) {
     memcpy(key, label, strlen(label) + 1);
-    unicode_tidy(key);
+    ospo_unicode_tidy(key);
+    if (strcasecmp(key, "true") == 0 || strcasecmp(key, "false") == 0)
+        memcpy(key, tolower((uint8_t)*key) == 't' ? "1" : "0", sizeof "0");
+    cut_midnight(key);
     char *mark = key + (*key == '-');
     if (!is_digit(*mark))
         return;
@@ -129,14 +143,15 @@ Excerpt excerpt(const char *text) {
 }
 
 NameList name_list(const char *const *names, size_t count) {
-    NameList list = {{0}};
-    size_t used = 0;
-    size_t at = 0;
-    for (; at < count && used + 2 * sizeof(Excerpt) < sizeof list.text; at++)
-        if (*names[at])
-            used += (size_t)snprintf(list.text + used, sizeof list.text - used, "%s%s",
-                                     used ? ", " : "", excerpt(names[at]).text);
-    if (at < count)
-        snprintf(list.text + used, sizeof list.text - used, " and %zu more", count - at);
+    NameList list;
+    Arena scratch = {0};
+    Listing listing = {.text.arena = &scratch, .most_bytes = sizeof list - 2 * sizeof(Excerpt)};
+    for (size_t at = 0; at < count; at++) {
+        const bool is_full = listing.text.size >= listing.most_bytes;
+        if ((*names[at] || is_full) && ospo_listing_next(&listing))
+            ospo_text_add(&listing.text, excerpt(names[at]).text);
+    }
+    snprintf(list.text, sizeof list.text, "%s", ospo_listing_end(&listing));
+    ospo_arena_free(&scratch);
     return list;
 }

@@ -13,8 +13,8 @@ void name_fold(const char *name, char *folded);
  * name: "Wind Speed" is "windspeed", but "x 1 2" is "x1_2". `key` has room for a copy. */
 void name_key(const char *name, char *key);
 
-/* What two spellings of one label share: the text after unicode_tidy, and "1" for "1.0". `key` has
- * room for a copy. */
+/* What two spellings of one label share: the text after ospo_unicode_tidy, "1" for "1.0" and
+ * "True", and a date for its midnight. `key` has room for a copy. */
 void label_key(const char *label, char *key);
 
 /* Natural order, as strcmp: "r2" comes before "R10". Zero only for the same bytes. */

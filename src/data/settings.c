@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "data/source.h"
-
 #define AT(field) offsetof(DataSettings, field)
 #define SYNTHETIC "data.kind=polynomial"
 #define ANY_LOG "data.kind=csv|hdf5|requests"
@@ -13,10 +11,21 @@
 #define LOG_FILES (OPTION_INPUT | OPTION_FILES)
 #define CSV_ONLY .flags = OPTION_INPUT, .when = "data.kind=csv|requests"
 
+const char *source_kind_at(size_t at) {
+    static const char *const names[DATA_KINDS] = {"polynomial", "csv", "hdf5", "requests",
+                                                  "generator"};
+    return at < DATA_KINDS ? names[at] : NULL;
+}
+
 const Option data_options[] = {
     {"data.kind", OPTION_CHOICE, AT(kind), "polynomial",
-     "where rounds come from: the generator, a log to replay, or request types with rates",
-     .flags = OPTION_INPUT, .word_at = source_kind_at},
+     "where rounds come from: the paper's polynomial, a log to replay, request types with rates, "
+     "or data.generator, which implies it",
+     .high = DATA_GENERATOR, .flags = OPTION_INPUT, .word_at = source_kind_at,
+     .lifted_by = "data.generator"},
+    {"data.generator", OPTION_PLUGIN, AT(generator), NULL,
+     "a function in Python that returns the arrays of an instance, as FILE.py:NAME",
+     .when = "data.kind=generator"},
     {"degree", OPTION_INTEGER, AT(degree), "6", "the degree of the generator's polynomial",
      .low = 1, .high = 32, .when = SYNTHETIC},
     {"noise", OPTION_REAL, AT(noise), "0.5",
@@ -33,7 +42,8 @@ const Option data_options[] = {
      "the first column",
      .flags = LOG_FILES, .when = ANY_LOG},
     {"data.rates", OPTION_PATH, AT(rates), NULL,
-     "the chance of each request: a row per round, and a column per type by its name",
+     "the chance of each request: a row per round or one for all, and a column per type by its "
+     "name",
      .flags = LOG_FILES, .when = "data.kind=requests"},
     {"data.history", OPTION_PATH, AT(history), "0",
      "rounds to learn from before round 1: a log, or how many to draw or set aside; in the "
@@ -42,7 +52,7 @@ const Option data_options[] = {
     {"data.forecast", OPTION_PATH, AT(forecast), "none",
      "what a policy may expect of the rounds to come: a log in time order, or the rates of "
      "requests",
-     .flags = LOG_FILES, .when = ANY_LOG, .words = "none|rates"},
+     .flags = LOG_FILES, .when = ANY_LOG "|generator", .words = "none|rates"},
     {"data.reward", OPTION_NAMES, AT(reward), NULL,
      "the columns of r, as names or globs: one per item, or one in all with data.item", LOGGED},
     {"data.consumption", OPTION_NAME_GROUPS, AT(consumption), NULL,
@@ -77,6 +87,25 @@ const Option data_options[] = {
      .words = "auto|point|comma", CSV_ONLY},
     {0},
 };
+
+const char *source_file_key(DataFile file) {
+    static const char *const keys[DATA_FILES] = {[FILE_HISTORY] = "data.history",
+                                                 [FILE_FORECAST] = "data.forecast",
+                                                 [FILE_LOG] = "data.file",
+                                                 [FILE_RATES] = "data.rates"};
+    return keys[file];
+}
+
+const char *source_file_path(const DataSettings *data, DataFile file) {
+    const char *const given[DATA_FILES] = {[FILE_HISTORY] = data->history,
+                                           [FILE_FORECAST] = data->forecast,
+                                           [FILE_LOG] = data->file,
+                                           [FILE_RATES] = data->rates};
+    const Option *option = data_options;
+    while (strcmp(option->key, source_file_key(file)) != 0)
+        option++;
+    return given[file] && ospo_option_names_file(option, given[file]) ? given[file] : NULL;
+}
 
 size_t data_history_count(const DataSettings *data) {
     return !data->history || source_file_path(data, FILE_HISTORY)

@@ -25,16 +25,26 @@ static void add_to_rows(const RowMix *mix, const double *row) {
     }
 }
 
-static void add_rows(const RowMix *mix, double *row) {
-    const size_t width = mix->width;
+/* Keeps the sums of `vectors` vectors, from column k on, in registers. */
+INLINE void add_rows_strip(const RowMix *mix, double *row, size_t k, size_t vectors) {
+    Doubles sums[4];
+    UNROLLED (size_t i = 0; i < vectors; i++)
+        sums[i] = load_doubles(row + k + i * DOUBLES);
     for (size_t at = 0; at < mix->count; at++) {
-        const double *source = mix->table + mix->rows[at] * width;
-        const double factor = mix->factors[at];
-        for (size_t k = 0; k < width; k += DOUBLES) {
-            const Doubles sum = load_doubles(row + k) + factor * load_doubles(source + k);
-            memcpy(row + k, &sum, sizeof sum);
-        }
+        const double *source = mix->table + mix->rows[at] * mix->width + k;
+        UNROLLED (size_t i = 0; i < vectors; i++)
+            sums[i] += mix->factors[at] * load_doubles(source + i * DOUBLES);
     }
+    UNROLLED (size_t i = 0; i < vectors; i++)
+        memcpy(row + k + i * DOUBLES, &sums[i], sizeof sums[i]);
+}
+
+static void add_rows(const RowMix *mix, double *row) {
+    size_t k = 0;
+    for (; k + (size_t)4 * DOUBLES <= mix->width; k += (size_t)4 * DOUBLES)
+        add_rows_strip(mix, row, k, 4);
+    for (; k < mix->width; k += DOUBLES)
+        add_rows_strip(mix, row, k, 1);
 }
 
 INLINE size_t scan_columns(const ColumnScan *scan, bool divide, double *score) {

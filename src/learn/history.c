@@ -8,33 +8,35 @@ Status ospo_history_create(const Task *task, History *history, Error *error) {
     Arena *arena = task->context->arena;
     size_t window = (size_t)task->settings.window, blocks = task->row_blocks;
     size_t capacity = window > 0 && window < task->horizon ? window : task->horizon;
-    size_t feature_width = task->copies * task->inputs;
+    size_t feature_width = task->examples_per_round * task->example_width;
     size_t outcome_width = blocks * task->problem->items;
+    const size_t tally_width = blocks * task->problem->catalog;
     /* A gather reads up to LANES floats past the end of its table. */
     const size_t features = capacity * feature_width + LANES;
     const size_t outcomes = capacity * outcome_width + LANES;
-    const size_t marks = capacity * task->copies + LANES;
+    const size_t marks = capacity * task->examples_per_round + LANES;
     *history = (History){
         .task = task,
         .capacity = capacity,
         .feature_width = feature_width,
         .outcome_width = outcome_width,
+        .tally_width = tally_width,
         .features = NEW_STATE(arena, "history.features", float, features),
         .outcomes = NEW_STATE(arena, "history.outcomes", float, outcomes),
-        .present = task->per_item ? NEW_STATE(arena, "history.present", float, marks) : NULL,
+        .present = task->spec->per_item ? NEW_STATE(arena, "history.present", float, marks) : NULL,
         .rounds = NEW_STATE(arena, "history.rounds", size_t, 1),
         .blocks = NEW_STATE(arena, "model.block_scales", BlockScale, blocks),
         .scale = NEW_STATE(arena, "model.feature_scale", float, task->inputs),
         .shift = NEW_STATE(arena, "model.feature_shift", float, task->inputs),
-        .seen = NEW_STATE(arena, "history.seen", double, 1),
-        .appearances =
-            NEW_STATE(arena, "history.appearances", double, task->intercepts ? task->copies : 0),
+        .labels = ospo_label_counts_create(task),
+        .example_count = NEW_STATE(arena, "history.seen", double, 1),
+        .appearances = NEW_STATE(arena, "history.appearances", double, ospo_intercept_count(task)),
         .origin = NEW_STATE(arena, "history.origin", double, task->features),
         .sum = NEW_STATE(arena, "history.sum", double, task->features),
         .square = NEW_STATE(arena, "history.square", double, task->features),
-        .tallies = NEW_STATE(arena, "history.tallies", double, 3 * outcome_width),
+        .tallies = NEW_STATE(arena, "history.tallies", double, 3 * tally_width),
     };
-    if (task->feedback != FEEDBACK_FULL) {
+    if (task->spec->evidence != FEEDBACK_FULL) {
         const size_t amounts = capacity * task->problem->items;
         history->decisions = NEW_STATE(arena, "history.decisions", float, amounts);
         history->chosen = NEW_STATE(arena, "history.chosen", double, 1);
@@ -46,10 +48,11 @@ Status ospo_history_create(const Task *task, History *history, Error *error) {
     return STATUS_OK;
 }
 
-static void record_features(History *history, const double *features, size_t copy, float *row) {
-    const size_t count = history->task->features, first = copy * count;
+static void record_features(History *history, const double *features, size_t place, float *row) {
+    const size_t count = history->task->features, codes = history->task->spec->coding.columns;
+    const size_t first = place * (history->task->example_width - 1);
     for (size_t f = ospo_first_scaled(history->task); f < count; f++) {
-        if (*history->seen == 0)
+        if (*history->example_count == 0)
             history->origin[f] = features[first + f];
         double value = features[first + f] - history->origin[f];
         history->sum[f] += value;
@@ -58,7 +61,13 @@ static void record_features(History *history, const double *features, size_t cop
     for (size_t f = 0; f < count; f++)
         row[f] = (float)(features[first + f] - history->origin[f]);
     row[count] = 1;
-    *history->seen += 1;
+    for (size_t f = count; f < count + codes; f++) {
+        row[f + 1] = (float)features[first + f];
+        history->labels.seen[(size_t)features[first + f]]++;
+    }
+    if (ospo_is_packed(history->task->problem))
+        row[count + codes + 1] = (float)features[first + count + codes];
+    *history->example_count += 1;
 }
 
 /* Returns the new row, with all but its outcome. */
@@ -66,32 +75,51 @@ static inline size_t add_row(History *history, const double *features, const uin
     const Task *task = history->task;
     const size_t row = (*history->rounds)++ % history->capacity;
     float *x = history->features + row * history->feature_width;
-    for (size_t copy = 0; copy < task->copies; copy++, x += task->inputs) {
+    for (size_t place = 0; place < task->examples_per_round; place++, x += task->example_width) {
         if (history->present)
-            history->present[row * task->copies + copy] = !present || present[copy];
-        if (task->intercepts)
-            history->appearances[copy] += ospo_history_saw_copy(history, row, copy);
-        if (ospo_history_has(history, row, copy))
-            record_features(history, features, copy, x);
+            history->present[row * task->examples_per_round + place] = !present || present[place];
+        if (ospo_history_has(history, row, place))
+            record_features(history, features, place, x);
         else
-            for (size_t f = 0; f < task->inputs; f++)
+            for (size_t f = 0; f < task->example_width; f++)
                 x[f] = 0;
+        if (task->intercepts)
+            history->appearances[ospo_history_item(history, row, place)] +=
+                ospo_history_saw_example(history, row, place);
     }
     return row;
 }
 
+static void tally(History *history, size_t row, size_t block, size_t place, double value) {
+    double *tallies = history->tallies + block * history->task->problem->catalog +
+                      ospo_history_item(history, row, place);
+    tallies[0] += value;
+    tallies[history->tally_width] += fabs(value);
+    tallies[2 * history->tally_width] += value * value;
+}
+
 void ospo_history_record(History *history, const double *features, const uint8_t *present,
                          const double *outcome) {
-    const size_t row = add_row(history, features, present);
-    history->task->context->kernels->tally(outcome, history->outcome_width,
-                                           history->outcomes + row * history->outcome_width,
-                                           history->tallies);
+    const Task *task = history->task;
+    const size_t row = add_row(history, features, present), items = task->problem->items;
+    float *stored = history->outcomes + row * history->outcome_width;
+    if (!ospo_is_packed(task->problem)) {
+        task->context->kernels->tally(outcome, history->outcome_width, stored, history->tallies);
+        return;
+    }
+    for (size_t k = 0, at = 0; k < task->row_blocks; k++) {
+        for (size_t j = 0; j < items; j++, at++) {
+            stored[at] = (float)outcome[at];
+            tally(history, row, k, j, outcome[at]);
+        }
+    }
 }
 
 /* A total counts in even parts, so that no scale depends on a model. */
-static void tally_seen(History *history, size_t block, const double *values, const float *amounts) {
-    const size_t items = history->task->problem->items, width = history->outcome_width;
-    double total = 0, squares = 0, *tallies = history->tallies + block * items;
+static void tally_seen(History *history, size_t row, size_t block, const double *values,
+                       const float *amounts) {
+    const size_t items = history->task->problem->items;
+    double total = 0, squares = 0;
     for (size_t j = 0; j < items; j++) {
         total += amounts[j] * values[j];
         squares += (double)amounts[j] * amounts[j];
@@ -99,11 +127,10 @@ static void tally_seen(History *history, size_t block, const double *values, con
     for (size_t j = 0; j < items; j++) {
         if (amounts[j] == 0)
             continue;
-        const double value =
-            history->task->feedback == FEEDBACK_TOTAL ? amounts[j] * total / squares : values[j];
-        tallies[j] += value;
-        tallies[width + j] += fabs(value);
-        tallies[2 * width + j] += value * value;
+        const double value = history->task->spec->evidence == FEEDBACK_TOTAL
+                                 ? amounts[j] * total / squares
+                                 : values[j];
+        tally(history, row, block, j, value);
     }
 }
 
@@ -115,25 +142,26 @@ void ospo_history_record_partial(History *history, const double *features, const
         amounts[j] = ospo_is_chosen(decision[j]) ? (float)decision[j] : 0;
         *history->chosen += amounts[j] != 0;
     }
-    float *stored =
-        history->outcomes + add_row(history, features, present) * history->outcome_width;
+    const size_t row = add_row(history, features, present);
+    float *stored = history->outcomes + row * history->outcome_width;
     for (size_t i = 0; i < history->outcome_width; i++)
         stored[i] = (float)outcome[i];
     for (size_t k = 0; k < history->task->row_blocks; k++)
-        tally_seen(history, k, outcome + k * items, amounts);
+        tally_seen(history, row, k, outcome + k * items, amounts);
 }
 
-static double block_total(const History *history, size_t tally, size_t block) {
-    const size_t items = history->task->problem->items;
+static double block_total(const History *history, size_t which, size_t block) {
+    const size_t items = history->task->problem->catalog;
     double total = 0;
     for (size_t j = 0; j < items; j++)
-        total += history->tallies[tally * history->outcome_width + block * items + j];
+        total += history->tallies[which * history->tally_width + block * items + j];
     return total;
 }
 
 void ospo_history_refresh(History *history) {
     const Task *task = history->task;
-    const double seen = fmax(*history->seen, 1), entries = fmax(ospo_history_entries(history), 1);
+    const double examples = fmax(*history->example_count, 1),
+                 entries = fmax(ospo_history_entries(history), 1);
     for (size_t k = 0; k < task->row_blocks; k++) {
         const double mean = block_total(history, 0, k) / entries,
                      size = block_total(history, 1, k) / entries;
@@ -143,11 +171,13 @@ void ospo_history_refresh(History *history) {
                          size > 0 ? (float)(deviation / size) : 0};
     }
     for (size_t f = ospo_first_scaled(task); f < task->features; f++) {
-        double mean = history->sum[f] / seen, variance = history->square[f] / seen - mean * mean;
+        double mean = history->sum[f] / examples,
+               variance = history->square[f] / examples - mean * mean;
         double scale = variance > 0 ? 1 / sqrt(variance) : 0;
         history->scale[f] = (float)scale;
         history->shift[f] = (float)(-mean * scale);
     }
+    ospo_label_counts_refresh(task, (size_t)examples, &history->labels);
 }
 
 static bool all_finite(const float *values, size_t count) {
@@ -158,6 +188,10 @@ static bool all_finite(const float *values, size_t count) {
 }
 
 bool ospo_history_is_sound(const History *history) {
+    const double examples_most =
+        (double)*history->rounds * (double)history->task->examples_per_round;
+    if (!(*history->example_count >= 0 && *history->example_count <= examples_most))
+        return false;
     for (size_t f = 0; f < history->task->features; f++)
         if (!isfinite(history->origin[f]))
             return false;
@@ -185,7 +219,8 @@ void ospo_history_draw(const History *history, uint32_t *words, size_t count) {
 
 size_t ospo_history_catch_up(const History *history, size_t *summed, double *keep) {
     size_t fresh = *history->rounds - *summed;
-    const bool stale = history->task->feedback == FEEDBACK_TOTAL && *summed <= *history->revised;
+    const bool stale =
+        history->task->spec->evidence == FEEDBACK_TOTAL && *summed <= *history->revised;
     *summed = *history->rounds;
     /* Starts over once rounds have left the window or totals have been parted anew, or if a saved
      * count lies in the future. */
@@ -205,7 +240,7 @@ static void standardise(const History *history, float *x, size_t columns) {
     if (first == task->features)
         return;
     const float most =
-        task->clips ? FEATURE_MOST : fmaxf(FEATURE_MOST, sqrtf((float)*history->seen));
+        task->clips ? FEATURE_MOST : fmaxf(FEATURE_MOST, sqrtf((float)*history->example_count));
     task->context->kernels->rescale(x + first * columns, task->features - first, columns,
                                     history->scale + first, history->shift + first, most);
 }
@@ -213,10 +248,11 @@ static void standardise(const History *history, float *x, size_t columns) {
 void ospo_history_features(const History *history, const uint32_t *rows, size_t lanes, float *x) {
     const Task *task = history->task;
     const Kernels *kernels = task->context->kernels;
-    const size_t columns = task->copies * lanes;
-    for (size_t copy = 0; copy < task->copies; copy++)
-        kernels->gather(&(Gather){history->features + copy * task->inputs, history->feature_width,
-                                  task->inputs, 1, NULL, rows, lanes, x + copy * lanes, columns});
+    const size_t columns = task->examples_per_round * lanes;
+    for (size_t place = 0; place < task->examples_per_round; place++)
+        kernels->gather(&(Gather){ospo_history_example(history, place), history->feature_width,
+                                  task->example_width, 1, NULL, rows, lanes, x + place * lanes,
+                                  columns});
     standardise(history, x, columns);
 }
 
@@ -230,19 +266,20 @@ void ospo_history_blocks(const History *history, size_t first, size_t count, con
 
 void ospo_history_presence(const History *history, const uint32_t *rows, size_t lanes,
                            float *present) {
-    const size_t items = history->task->copies;
+    const size_t items = history->task->examples_per_round;
     history->task->context->kernels->gather(
         &(Gather){history->present, items, items, 1, NULL, rows, lanes, present, lanes});
 }
 
 void ospo_history_today(const History *history, const double *features, float *x) {
     const Task *task = history->task;
-    const size_t columns = ospo_pad(task->copies);
-    for (size_t copy = 0; copy < task->copies; copy++) {
+    const size_t columns = ospo_pad(task->examples_per_round);
+    for (size_t place = 0; place < task->examples_per_round; place++) {
         for (size_t f = 0; f < task->features; f++)
-            x[f * columns + copy] =
-                (float)(features[copy * task->features + f] - history->origin[f]);
-        x[task->features * columns + copy] = 1;
+            x[f * columns + place] = (float)(*features++ - history->origin[f]);
+        x[task->features * columns + place] = 1;
+        for (size_t f = task->inputs; f < task->example_width; f++)
+            x[f * columns + place] = (float)*features++;
     }
     standardise(history, x, columns);
 }

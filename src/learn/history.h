@@ -1,11 +1,11 @@
 /* The past rounds in float32, and the scales that they give to features and outcomes.
  *
- * Under partial feedback a row is whole all the same: see imputer.h. Its decision says which
- * entries were seen, and only those count in the scales. */
+ * Under partial feedback a row is whole all the same: see feedback/imputer.h. Its decision says
+ * which entries were seen, and only those count in the scales. */
 #ifndef OSPO_LEARN_HISTORY_H
 #define OSPO_LEARN_HISTORY_H
 
-#include "learn/task.h"
+#include "learn/label_counts.h"
 
 /* The keys that every model reads, and those with the one that scales the features. */
 #define MEMORY_KEYS "training.window training.forgetting training.item_intercepts"
@@ -26,24 +26,39 @@ typedef struct {
     float spread;             /* the standard deviation over `size` */
 } BlockScale;
 
+static inline double ospo_block_mean(const BlockScale *scale) {
+    return (double)scale->positive - scale->negative;
+}
+
+/* By more than the rounding of its sums. */
+static inline bool ospo_block_varies(const BlockScale *scale) {
+    return scale->spread > 1e-6F;
+}
+
+static inline double ospo_block_deviation(const BlockScale *scale) {
+    return (double)scale->spread * scale->size;
+}
+
 typedef struct {
     const Task *task;
     size_t capacity; /* rows; round t lies in row t % capacity */
     size_t feature_width, outcome_width;
-    float *features; /* [capacity][copies][inputs], less `origin`; all 0 for an absent item */
-    float *outcomes; /* [capacity][row_blocks][items] */
-    float *present;  /* [capacity][items], 1 or 0; NULL unless items have their own features */
-    size_t *rounds;  /* recorded so far */
+    size_t tally_width; /* row_blocks * d */
+    float *features;    /* [capacity][examples][example_width], less `origin`; 0 if absent */
+    float *outcomes;    /* [capacity][row_blocks][items] */
+    float *present;     /* [capacity][items], 1 or 0; NULL unless items have their own features */
+    size_t *rounds;     /* recorded so far */
 
     /* What the model was last fitted with, and so a part of its state. */
     BlockScale *blocks;   /* [row_blocks] */
     float *scale, *shift; /* [inputs]: a model sees scale * stored feature + shift */
+    LabelCounts labels;
 
-    double *seen;         /* the number of (round, present item) pairs, or of rounds */
-    double *appearances;  /* [items]: the rounds that showed its outcome; only for intercepts */
-    double *origin;       /* [features]: the first values seen, which keeps float32 precise */
-    double *sum, *square; /* [features] */
-    double *tallies; /* [3][row_blocks][items]: sums of the values, their absolute values and their
+    double *example_count; /* rounds, or with per-item features (round, present item) pairs */
+    double *appearances;   /* [d]: the rounds that showed its outcome; only for intercepts */
+    double *origin;        /* [features]: the first values seen, which keeps float32 precise */
+    double *sum, *square;  /* [features] */
+    double *tallies; /* [3][row_blocks][d]: sums of the values, their absolute values and their
                         squares */
 
     /* NULL under full feedback. */
@@ -54,7 +69,7 @@ typedef struct {
 
 Status ospo_history_create(const Task *task, History *history, Error *error);
 
-/* features: [copies][features]. outcome: a row, [row_blocks][items]. */
+/* features: [examples][features, then codes]. outcome: a row, [row_blocks][items]. */
 void ospo_history_record(History *history, const double *features, const uint8_t *present,
                          const double *outcome);
 
@@ -75,9 +90,10 @@ static inline uint32_t ospo_history_row(const History *history, size_t age) {
     return (uint32_t)((*history->rounds - 1 - age) % history->capacity);
 }
 
-/* Whether a row has this copy: always, unless it is an absent item. */
-static inline bool ospo_history_has(const History *history, size_t row, size_t copy) {
-    return !history->present || history->present[row * history->task->copies + copy] != 0;
+/* Whether a row has an example in this place: always, unless it is an absent item. */
+static inline bool ospo_history_has(const History *history, size_t row, size_t place) {
+    return !history->present ||
+           history->present[row * history->task->examples_per_round + place] != 0;
 }
 
 /* Whether a row's outcome for this item was seen, alone or in a total. */
@@ -86,25 +102,46 @@ static inline bool ospo_history_saw(const History *history, size_t row, size_t i
            history->decisions[row * history->task->problem->items + item] != 0;
 }
 
-/* Whether a row has this copy, and the outcome of any item that the copy stands for was seen. */
-static inline bool ospo_history_saw_copy(const History *history, size_t row, size_t copy) {
+/* Whether a row has this example, and the outcome of any of its items was seen. */
+static inline bool ospo_history_saw_example(const History *history, size_t row, size_t place) {
     if (!history->decisions)
-        return ospo_history_has(history, row, copy);
+        return ospo_history_has(history, row, place);
     for (size_t output = 0; output < history->task->outputs; output++)
-        if (ospo_history_saw(history, row, copy + output))
+        if (ospo_history_saw(history, row, place + output))
             return true;
     return false;
 }
 
+/* Whether the imputed entries of every row are those of the latest fit. */
+static inline bool ospo_history_is_freshly_imputed(const History *history) {
+    return history->revised && *history->revised == *history->rounds;
+}
+
 /* How many values of each block have been seen. */
 static inline double ospo_history_entries(const History *history) {
-    return history->chosen ? *history->chosen : *history->seen * (double)history->task->outputs;
+    return history->chosen ? *history->chosen
+                           : *history->example_count * (double)history->task->outputs;
+}
+
+/* The stored inputs and codes of example number row * examples_per_round + place. */
+static inline const float *ospo_history_example(const History *history, size_t example) {
+    return history->features + example * history->task->example_width;
+}
+
+/* Which item is in a row's place, where that has one. */
+static inline size_t ospo_history_item(const History *history, size_t row, size_t place) {
+    const Task *task = history->task;
+    if (!ospo_is_packed(task->problem))
+        return place;
+    return (uint32_t)ospo_history_example(history, row * task->examples_per_round +
+                                                       place)[ospo_codes_end(task)];
 }
 
 /* A row's targets, [blocks][items]. */
 static inline const float *ospo_history_targets(const History *history, size_t row) {
     const Task *task = history->task;
-    return history->outcomes + row * history->outcome_width + task->first * task->problem->items;
+    return history->outcomes + row * history->outcome_width +
+           task->first_target_block * task->problem->items;
 }
 
 /* Whether the numbers that a saved state has put here are ones that a model can learn from. */
@@ -117,7 +154,7 @@ void ospo_history_draw(const History *history, uint32_t *words, size_t count);
  * then add the rounds of the ages below the result, each with weight forgetting^age. */
 size_t ospo_history_catch_up(const History *history, size_t *summed, double *keep);
 
-/* x [inputs][copies * lanes], as a model sees it. */
+/* x [example_width][examples * lanes], as a model sees it. */
 void ospo_history_features(const History *history, const uint32_t *rows, size_t lanes, float *x);
 
 /* values [count][items][lanes]: the rows' blocks from `first` on. */
@@ -128,7 +165,7 @@ void ospo_history_blocks(const History *history, size_t first, size_t count, con
 void ospo_history_presence(const History *history, const uint32_t *rows, size_t lanes,
                            float *present);
 
-/* Today's features as a model sees them: x [inputs][ospo_pad(copies)]. */
+/* Today's features as a model sees them: x [example_width][ospo_pad(examples)]. */
 void ospo_history_today(const History *history, const double *features, float *x);
 
 #endif

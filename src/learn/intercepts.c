@@ -6,9 +6,9 @@
 #define RATIO_MOST 1e4
 
 ItemSpread ospo_item_spread(const History *history, size_t target) {
-    const size_t items = history->task->copies;
-    const double *sums = history->tallies + (history->task->first + target) * items;
-    const double *squares = sums + 2 * history->outcome_width;
+    const size_t items = history->task->problem->catalog;
+    const double *sums = history->tallies + (history->task->first_target_block + target) * items;
+    const double *squares = sums + 2 * history->tally_width;
     const double count = ospo_history_entries(history);
     double groups = 0, sum = 0, square = 0, explained = 0, count_squares = 0;
     for (size_t j = 0; j < items; j++) {
@@ -41,7 +41,7 @@ double ospo_largest_item_ratio(const History *history) {
 
 double ospo_intercepts_fit(const History *history, size_t target, const double *sums,
                            const double *weights, float *intercepts) {
-    const size_t items = history->task->copies;
+    const size_t items = history->task->problem->catalog;
     const double ratio = ospo_item_spread(history, target).ratio;
     double sum = 0, weight = 0;
     for (size_t j = 0; j < items; j++) {
@@ -54,7 +54,14 @@ double ospo_intercepts_fit(const History *history, size_t target, const double *
     return mean;
 }
 
-void ospo_intercepts_add(const float *intercepts, size_t items, size_t lanes, float *outputs) {
+void ospo_intercepts_add(const Task *task, const float *intercepts, const Inputs *inputs,
+                         float *outputs) {
+    if (ospo_is_packed(task->problem)) {
+        for (size_t column = 0; column < inputs->used; column++)
+            outputs[column] += intercepts[ospo_input_item(task, inputs, column)];
+        return;
+    }
+    const size_t items = task->problem->items, lanes = inputs->lanes;
     for (size_t j = 0; j < items; j++, outputs += lanes) {
         const float intercept = intercepts[j];
         for (size_t lane = 0; lane < lanes; lane++)

@@ -11,7 +11,7 @@ enum { SINGLE_MOST = 8, ITEMS_MOST = 32 };
 #define REST_LEAST 1e-9
 
 static size_t reward_blocks(const Task *task) {
-    return task->known & KNOWN_REWARD ? 0 : 1;
+    return task->spec->reward_known ? 0 : 1;
 }
 
 static size_t item_groups(const Task *task) {
@@ -20,41 +20,63 @@ static size_t item_groups(const Task *task) {
 
 static size_t resource_groups(const Task *task) {
     const size_t resources = task->problem->blocks - 1;
-    if (!task->limited && !(task->known & KNOWN_CONSUMPTION))
+    if (!task->spec->limited && !task->spec->consumption_known)
         return 0;
     return resources * task->outputs <= SINGLE_MOST ? resources : 1;
 }
 
 void ospo_known_lay_out(Task *task) {
     const size_t whole = task->problem->blocks, rewards = reward_blocks(task);
-    if (whole == 1) /* an identity V is no part of an outcome */
-        task->known &= ~KNOWN_CONSUMPTION;
-    task->blocks = rewards + (task->known & KNOWN_CONSUMPTION ? 0 : whole - 1) + task->limited;
-    task->first = task->limited ? 2 * whole - 1 : 1 - rewards;
-    task->row_blocks = task->limited ? task->first + task->blocks : whole;
-    task->given = task->features;
-    task->features += (1 - rewards + resource_groups(task)) * item_groups(task);
+    task->blocks = rewards + (task->spec->consumption_known ? 0 : whole - 1) + task->spec->limited;
+    task->first_target_block = task->spec->limited ? 2 * whole - 1 : 1 - rewards;
+    task->row_blocks = task->spec->limited ? task->first_target_block + task->blocks : whole;
+    task->features = task->raw_features + (1 - rewards + resource_groups(task)) * item_groups(task);
+}
+
+/* The numbers of an encoded example. */
+static size_t encoded_width(const Task *task) {
+    return task->features + task->spec->coding.columns + ospo_is_packed(task->problem);
 }
 
 Status ospo_encoder_create(const Task *task, Encoder *encoder, Error *error) {
     Arena *arena = task->context->arena;
     const size_t units = resource_groups(task) ? task->problem->resources : 0;
-    const size_t features = ospo_knows_some(task) ? task->copies * task->features : 0;
-    const size_t row = task->limited ? task->row_blocks * task->problem->items : 0;
-    *encoder = (Encoder){task, NEW_STATE(arena, "history.known_units", double, units),
-                         NEW_STATE(arena, "history.shares", double, task->limited ? 2 : 0),
-                         NEW(arena, double, features), NEW(arena, double, row)};
+    const size_t features =
+        task->spec->knows_some ? task->examples_per_round * encoded_width(task) : 0;
+    const size_t row = task->spec->limited ? task->row_blocks * task->problem->items : 0;
+    const size_t numbered =
+        ospo_is_packed(task->problem) ? task->spec->width + task->problem->items : 0;
+    *encoder = (Encoder){task,
+                         NEW_STATE(arena, "history.known_units", double, units),
+                         NEW_STATE(arena, "history.shares", double, task->spec->limited ? 2 : 0),
+                         NEW(arena, double, features),
+                         NEW(arena, double, row),
+                         NEW(arena, double, numbered)};
     return ospo_arena_check(arena, error);
 }
 
+const double *ospo_offer_features(Encoder *encoder, const Offer *offer) {
+    if (!offer->ids)
+        return offer->features;
+    const size_t places = encoder->task->problem->items,
+                 width = encoder->task->spec->width / places;
+    double *numbered = encoder->numbered;
+    for (size_t place = 0; place < places; place++) {
+        for (size_t f = 0; f < width; f++)
+            *numbered++ = offer->features[place * width + f];
+        *numbered++ = offer->ids[place];
+    }
+    return encoder->numbered;
+}
+
 static const double *amounts_of(const Task *task, const Known *known) {
-    return task->limited ? known->limit : known->consumption;
+    return task->spec->limited ? known->limit : known->consumption;
 }
 
 /* Adds one block [items] to the inputs from `at` on. While it has no unit, a value is its own. */
 static void add_inputs(Encoder *encoder, const double *block, double unit, size_t at) {
     const Task *task = encoder->task;
-    const size_t stride = task->per_item ? task->features : item_groups(task) > 1;
+    const size_t stride = task->spec->per_item ? encoded_width(task) : item_groups(task) > 1;
     for (size_t j = 0; j < task->problem->items; j++)
         if (block[j] != 0)
             encoder->features[at + j * stride] += block[j] / (unit > 0 ? unit : fabs(block[j]));
@@ -62,14 +84,14 @@ static void add_inputs(Encoder *encoder, const double *block, double unit, size_
 
 const double *ospo_encode_features(Encoder *encoder, const double *given, const Known *known) {
     const Task *task = encoder->task;
-    if (!ospo_knows_some(task))
+    if (!task->spec->knows_some)
         return given;
-    for (size_t copy = 0; copy < task->copies; copy++)
-        for (size_t f = 0; f < task->features; f++)
-            encoder->features[copy * task->features + f] =
-                f < task->given ? given[copy * task->given + f] : 0;
-    size_t at = task->given;
-    if (task->known & KNOWN_REWARD) {
+    double *encoded = encoder->features;
+    for (size_t place = 0; place < task->examples_per_round; place++)
+        for (size_t f = 0; f < encoded_width(task); f++)
+            *encoded++ = f < task->raw_features || f >= task->features ? *given++ : 0;
+    size_t at = task->raw_features;
+    if (task->spec->reward_known) {
         add_inputs(encoder, known->reward, 1, at);
         at += item_groups(task);
     }
@@ -115,7 +137,7 @@ const double *ospo_encode_outcome(Encoder *encoder, const uint8_t *present, cons
     const Task *task = encoder->task;
     if (resource_groups(task) > 0)
         find_units(encoder, present, amounts_of(task, known));
-    if (!task->limited)
+    if (!task->spec->limited)
         return outcome;
     const size_t items = task->problem->items, size = task->problem->resources * items;
     double *row = encoder->row, *limits = row + items + size, *targets = limits + size;
@@ -136,12 +158,30 @@ const double *ospo_encode_outcome(Encoder *encoder, const uint8_t *present, cons
     return row;
 }
 
+double ospo_item_size(const History *history, const float *x, size_t stride, size_t place) {
+    const Task *task = history->task;
+    if (!task->per_unit)
+        return 1;
+    if (task->raw_features == task->features)
+        return task->problem->region->weights[place];
+    double size = 0;
+    for (size_t f = task->raw_features; f < task->features; f++) {
+        size += history->origin[f];
+        if (stride == 0)
+            size += x[f];
+        else if (history->scale[f] > 0)
+            size += (x[f * stride] - history->shift[f]) / history->scale[f];
+    }
+    /* The inputs are in the unit of the first one seen, and have been rounded to float. */
+    return fabs(size) > 1e-5 ? size : 0;
+}
+
 void ospo_known_charges(const History *history, const double *price, float *charge) {
     const Task *task = history->task;
-    const size_t rewards = reward_blocks(task), priced = task->blocks - task->limited;
+    const size_t rewards = reward_blocks(task), priced = task->blocks - task->spec->limited;
     for (size_t k = 0; k < priced; k++)
         charge[k] = k < rewards ? 1 : (float)-price[k - rewards];
-    if (!task->limited)
+    if (!task->spec->limited)
         return;
     charge[priced] = 0;
     for (size_t k = 0; k < task->problem->resources; k++)
@@ -168,10 +208,10 @@ void ospo_known_complete(const History *history, const Known *known, const doubl
     const Task *task = history->task;
     const size_t items = task->problem->items, size = ospo_outcome_size(task->problem) - items;
     const double *rests = targets + reward_blocks(task) * items;
-    memcpy(outcome, task->known & KNOWN_REWARD ? known->reward : targets, items * sizeof *outcome);
+    memcpy(outcome, task->spec->reward_known ? known->reward : targets, items * sizeof *outcome);
     outcome += items;
-    if (!task->limited) {
-        memcpy(outcome, task->known & KNOWN_CONSUMPTION ? known->consumption : rests,
+    if (!task->spec->limited) {
+        memcpy(outcome, task->spec->consumption_known ? known->consumption : rests,
                size * sizeof *outcome);
         return;
     }
@@ -186,14 +226,14 @@ void ospo_known_complete_rows(const History *history, const uint32_t *rows, size
     const Task *task = history->task;
     const size_t size = task->problem->items * lanes, resources = task->problem->blocks - 1;
     const float *rests = targets + reward_blocks(task) * size;
-    if (task->known & KNOWN_REWARD)
+    if (task->spec->reward_known)
         ospo_history_blocks(history, 0, 1, rows, lanes, outcome);
     else
         memcpy(outcome, targets, size * sizeof *outcome);
     outcome += size;
-    if (task->known & KNOWN_CONSUMPTION) {
+    if (task->spec->consumption_known) {
         ospo_history_blocks(history, 1, resources, rows, lanes, outcome);
-    } else if (!task->limited) {
+    } else if (!task->spec->limited) {
         memcpy(outcome, rests, resources * size * sizeof *outcome);
     } else {
         const float *shares = rests + resources * size;

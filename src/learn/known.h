@@ -13,7 +13,7 @@
 
 #include "learn/history.h"
 
-/* Sets the task's blocks, and adds the known inputs to its features. */
+/* Sets the task's blocks, and its features: the raw ones and the known inputs. */
 void ospo_known_lay_out(Task *task);
 
 /* Puts a round and what was known of it in the form of the history's. */
@@ -21,19 +21,29 @@ typedef struct {
     const Task *task;
     double *units;  /* [resources]: the first size seen of each, which makes them fit to be added */
     double *shares; /* the sum and the count of the shares seen */
-    double *features; /* [copies][features] */
+    double *features; /* [examples][features, then codes] */
     double *row;      /* [row_blocks][items] */
+    double *numbered; /* an offer's features, where each example's end with its item */
 } Encoder;
 
 Status ospo_encoder_create(const Task *task, Encoder *encoder, Error *error);
 
-/* The given features, each copy's followed by its known inputs. Valid until the next call. */
+/* A round's features as a predictor takes them: where items are packed, each example's end with the
+ * number of its item. Valid until the next call. */
+const double *ospo_offer_features(Encoder *encoder, const Offer *offer);
+
+/* The given features, with each example's known inputs before its codes. Valid until the next call.
+ */
 const double *ospo_encode_features(Encoder *encoder, const double *given, const Known *known);
 
 /* The history's row for a round that is about to be recorded, and before its features are encoded.
  */
 const double *ospo_encode_outcome(Encoder *encoder, const uint8_t *present, const Known *known,
                                   const double *outcome);
+
+/* What a task's targets are divided by: 1, or under Task.per_unit the item's size. x [inputs] is as
+ * stored where `stride` is 0, and else as a model sees it, with entries that far apart. */
+double ospo_item_size(const History *history, const float *x, size_t stride, size_t place);
 
 /* charge [blocks]: what a unit of each target adds to the cost; for the share, at the mean limit.
  */

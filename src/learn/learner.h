@@ -1,60 +1,71 @@
-/* A history and a model that learns from it: all that a policy needs of this layer. */
+/* All that a policy needs of this layer: it observes rounds, and predicts outcomes.
+ *
+ * A learner is a predictor (predictor.h). Under partial feedback it also imputes what was not seen,
+ * and can say how unsure it is (feedback/). */
 #ifndef OSPO_LEARN_LEARNER_H
 #define OSPO_LEARN_LEARNER_H
 
-#include "learn/known.h"
-#include "learn/models/model.h"
+#include "learn/history.h"
 
-typedef struct Learner {
-    Task task;
-    Encoder encoder;
-    History history;
-    const ModelKind *kind;
-    Model *model;
-    uint8_t *fitted;
-    float *x;                /* one round's */
-    float *outputs;          /* one round's; or a batch's, where something is known */
-    double *targets;         /* [blocks][items] */
-    double *predicted;       /* a whole outcome */
-    struct Imputer *imputer; /* NULL under full feedback */
-} Learner;
+typedef struct Learner Learner;
 
 Status ospo_learner_create(const Task *task, Learner **learner, Error *error);
 
-/* A second learner on the first one's history, with its own loss and settings. Only the first
- * records rounds, and it must refresh the scales before this one's model is fitted. */
-Status ospo_learner_share(const Learner *first, const Loss *loss, const LearnSettings *settings,
-                          Learner **learner, Error *error);
+/* Adds a round to the history, and gives its whole outcome, with what was not seen imputed. */
+const double *ospo_learner_observe(Learner *learner, const Feedback *feedback);
 
-/* Adds a round to the history. `known` is what was known before its decision. Under partial
- * feedback, ospo_imputer_record does it. */
-void ospo_learner_record(Learner *learner, const double *features, const uint8_t *present,
-                         const Known *known, const double *outcome);
-
-/* Refreshes the scales and fits the model at `price` [resources]. */
+/* Fits the model, for decisions at `price` [resources]. */
 Status ospo_learner_fit(Learner *learner, const double *price, Error *error);
 
-/* Refuses a history or a model, loaded from a saved state, that is not safe to go on with. */
-Status ospo_learner_check(const Learner *learner, Error *error);
-
-/* Trains a fresh model on the history, to stand in for one that had been fitted `fits` times. */
-Status ospo_learner_refit(Learner *learner, size_t fits, const double *price, Error *error);
+/* Fixes the price of the costs to come, after each fit. */
+void ospo_learner_set_price(Learner *learner, const double *price);
 
 /* A whole outcome: what is known as it is, no consumption above its limit, and the rest zero before
- * the first fit. `known` may be NULL where nothing ever is. */
-void ospo_learner_predict(Learner *learner, const double *features, const Known *known,
-                          double *outcome);
+ * the first fit. */
+void ospo_learner_predict(Learner *learner, const Offer *offer, double *outcome);
 
-/* The same for `lanes` rows of the history, after a fit. x: [feature_width][lanes] of scratch.
- * outcome: [problem's blocks][items][lanes]. */
-void ospo_learner_predict_rows(Learner *learner, const uint32_t *rows, size_t lanes, float *x,
+/* The same for `lanes` rows of the history, after a fit: outcome [blocks][items][lanes]. */
+void ospo_learner_predict_rows(Learner *learner, const uint32_t *rows, size_t lanes,
                                float *outcome);
 
-/* Fixes the price [resources] of the costs to come, after each fit. */
-void ospo_learner_price(Learner *learner, const double *price);
+/* cost [items] = r_hat - V_hat price, at the price that was set. It is faster than predicting. */
+void ospo_learner_cost(Learner *learner, const Offer *offer, const double *price, double *cost);
 
-/* cost [items] = r_hat - V_hat price, at that price. */
-void ospo_learner_cost(Learner *learner, const double *features, const Known *known,
-                       const double *price, double *cost);
+/* What a standard error is of. */
+typedef enum {
+    WIDTH_OF_PREDICTION,
+    /* Its variance is divided among the coefficients, but is at least that of the item's mean. Not
+     * under totals, which show so much less that the whole is needed. */
+    WIDTH_PER_COEFFICIENT,
+} Width;
+
+/* Under partial feedback, has it keep standard errors. Call it before the first round. */
+Status ospo_learner_add_uncertainty(Learner *learner, Width width, Error *error);
+
+/* Likewise for the range of the rewards. */
+Status ospo_learner_add_reward_range(Learner *learner, Error *error);
+
+/* The greatest reward seen less the least. */
+double ospo_learner_reward_range(const Learner *learner);
+
+/* Brings either up to date with the last fit. */
+Status ospo_learner_refresh_uncertainty(Learner *learner, Error *error);
+
+/* Moves each entry of a predicted outcome that is not known by its shift, in standard errors. */
+void ospo_learner_shift(Learner *learner, const Offer *offer, const double *shifts,
+                        double *outcome);
+
+/* Between the errors of an item's entry in this block and of its reward. */
+double ospo_learner_correlation(const Learner *learner, size_t block);
+
+bool ospo_learner_is_fitted(const Learner *learner);
+const History *ospo_learner_history(const Learner *learner);
+
+/* Follows the loading of a saved state, and refuses one that is not safe to go on with. Where the
+ * model was not loaded, trains one to stand in for a model that had had `lost_fits` fits. */
+Status ospo_learner_restore(Learner *learner, size_t lost_fits, const double *price, Error *error);
+
+/* A guess at the nanoseconds of a horizon with this many fits. */
+double ospo_learner_estimate(const Learner *learner, double fits);
 
 #endif

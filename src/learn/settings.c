@@ -20,7 +20,7 @@ const Option ospo_learn_options[] = {
      .flags = OPTION_METHOD},
     {"training.item_intercepts", OPTION_BOOL, AT(item_intercepts), "true",
      "where items share a model, give each an intercept, shrunk by how little the items differ",
-     .flags = OPTION_METHOD | OPTION_UNFIXED, .used = "data.kind=csv|hdf5|requests",
+     .flags = OPTION_METHOD | OPTION_UNFIXED, .used = "data.kind=csv|hdf5|requests|generator",
      .formerly = "false"},
     {"training.hidden", OPTION_INTEGER, AT(hidden), "128", "units in each hidden layer of the mlp",
      .low = 1, .high = 16384, .flags = OPTION_METHOD, .known_as = "width units"},

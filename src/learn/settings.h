@@ -33,4 +33,12 @@ typedef struct {
 
 extern const Option ospo_learn_options[];
 
+/* The network of the preset `tuned`, which is also the one that imputes outcomes. */
+/* clang-format off */
+#define TUNED_NETWORK \
+    {"training.hidden", "32"}, {"training.steps", "20"}, {"training.rate", "auto"}, \
+    {"training.rate_decay", "0.005"}, {"training.averaging", "0.7"}, \
+    {"training.weight_decay", "auto"}
+/* clang-format on */
+
 #endif

@@ -1,77 +1,78 @@
-/* What a learner is asked to do, and the layout of its batches.
+/* What a model is asked to do, and the layout of its batches.
  *
- * A model maps `inputs` numbers (the features, then a constant 1) to blocks * outputs targets: the
- * outcome, or with known.h the part of it that is not known. It is applied once a round and has one
- * output per item; or, where items have their own features, it is applied to each of `copies` items
- * and has one output. Either way a batch of `lanes` rounds is
+ * A model maps the `inputs` of an example (the features, then a constant 1) to blocks * outputs
+ * targets: the outcome, or with known.h the part of it that is not known. A round is one example,
+ * with an output for each item. Where items have their own features, it is an example for each
+ * item, with one output; an example's `place` in its round is then its item's. Either way, with
+ * `examples` to a round, a batch of `lanes` rounds is
  *
- *     x        [inputs][copies * lanes]
- *     targets  [blocks][items][lanes], which is also [blocks * outputs][copies * lanes]. */
+ *     x        [inputs][examples * lanes]
+ *     targets  [blocks][items][lanes], which is also [blocks * outputs][examples * lanes].
+ *
+ * Where the spec has a Coding, x has one more row for each of its columns, which holds the codes.
+ * Where items are packed, a last row says which item each example is.
+ */
 #ifndef OSPO_LEARN_TASK_H
 #define OSPO_LEARN_TASK_H
 
 #include "kernels/kernels.h"
 #include "learn/settings.h"
-#include "problem/problem.h"
+#include "problem/round.h"
 
-/* The words of feedback.known, as bits. */
-enum { KNOWN_REWARD = 1, KNOWN_CONSUMPTION = 2 };
-
-/* The words of feedback.kind: what is seen of a round's outcome after its decision. */
-typedef enum { FEEDBACK_FULL, FEEDBACK_CHOSEN, FEEDBACK_TOTAL } FeedbackKind;
-
-/* What is known of a round's outcome before its decision; NULL for what is not. */
-typedef struct {
-    const double *reward;      /* [items] */
-    const double *consumption; /* [resources][items]; NULL too where V is the identity */
-    const double *limit;       /* [resources][items]: no consumption will be above it */
-} Known;
-
-/* How eagerly a dear model, such as a forest, learns anew. */
+/* How often a slow model, such as a forest, learns anew. */
 typedef enum { PACE_ALONE, PACE_MEMBER, PACE_IDLE_MEMBER } Pace;
 
 typedef struct {
     const Context *context;
     const Problem *problem;
+    const RoundSpec *spec;
     const struct Loss *loss; /* NULL for the mean of the history */
     LearnSettings settings;
     uint64_t seed;
-    size_t horizon;  /* the most rounds that it will see */
-    size_t features; /* the learner adds those that it makes of what is known */
-    bool per_item, standardize;
-    int known;             /* the KNOWN_ bits */
-    bool limited;          /* rounds come with a limit */
-    FeedbackKind feedback; /* the learner makes it `chosen` where a total is always one item's */
 
-    /* Set by the learner. */
-    size_t inputs, outputs, copies;
-    size_t given;         /* the features that come with a round */
-    size_t row_blocks;    /* in a row of the history, which begins with the whole outcome */
-    size_t first, blocks; /* those of them that are the targets */
-    bool intercepts;      /* each item has its own, for each target */
-    size_t lanes;         /* the most in one batch */
-    bool clips; /* whether the model learns from clipped features, or from them as stored */
+    /* Set by the predictor. */
+    size_t horizon;      /* the most rounds that it will see, with those of the history */
+    size_t raw_features; /* of an example, as they come with a round, but for any codes */
+    size_t features;     /* those, and the ones that are made of what is known */
+    size_t inputs, outputs, examples_per_round;
+    size_t example_width;              /* the inputs, the codes, and any number of the item */
+    size_t row_blocks;                 /* in a row of the history, which begins with the outcome */
+    size_t first_target_block, blocks; /* those of them that are the targets */
+    bool standardize;
+    bool intercepts; /* each item has its own, for each target */
+    size_t lanes;    /* the most in one batch */
+    bool clips;      /* whether the model learns from clipped features, or from them as stored */
 
     /* Set by a blend, for its members. */
     double ridge;  /* the exact solver pulls each weight to 0 with so many examples' worth */
-    bool per_unit; /* it fits the targets over the item's size: its known inputs, or else its weight
-                    */
+    bool per_unit; /* targets are divided by the item's size: its known inputs, or its weight */
     Pace pace;
 } Task;
-
-static inline bool ospo_knows_some(const Task *task) {
-    return task->known || task->limited;
-}
 
 /* Whether a regression fits each round's totals. Under a limit the targets do not add up, so there
  * it fits the chosen items' imputed parts of them. */
 static inline bool ospo_fits_totals(const Task *task) {
-    return task->feedback == FEEDBACK_TOTAL && !task->limited;
+    return task->spec->evidence == FEEDBACK_TOTAL && !task->spec->limited;
+}
+
+/* Where an example's codes end. */
+static inline size_t ospo_codes_end(const Task *task) {
+    return task->inputs + task->spec->coding.columns;
+}
+
+/* How many items have an intercept of their own. */
+static inline size_t ospo_intercept_count(const Task *task) {
+    return task->intercepts ? task->problem->catalog : 0;
+}
+
+/* How many features there would be with a 0/1 feature for each coded label. */
+static inline size_t ospo_one_hot_features(const Task *task) {
+    return task->features + task->spec->coding.labels;
 }
 
 /* The features from this one on are standardised. What is known comes in its own units. */
 static inline size_t ospo_first_scaled(const Task *task) {
-    return task->standardize ? 0 : task->given;
+    return task->standardize ? 0 : task->raw_features;
 }
 
 #endif

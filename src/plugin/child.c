@@ -15,8 +15,8 @@
 #include "base/plugin_name.h"
 #include "plugin/spawn.h"
 
-/* Past this many, the child that has been idle longest makes way. */
-enum { CHILDREN_MOST = 4 };
+/* Past this many, the child that has been idle longest makes way. No trial uses more at once. */
+enum { CHILDREN_MOST = 6 };
 /* How often a waiting rank looks at its stop flag, and how long a child has to exit by itself. */
 enum { GLANCE_MILLISECONDS = 50, GRACE_MILLISECONDS = 1000 };
 enum { INBOX_LEAST = 1 << 16 };
@@ -24,7 +24,7 @@ enum { INBOX_LEAST = 1 << 16 };
 struct Child {
     Spawned process; /* its pid is 0 where there is none */
     char *origin;    /* the plug-in's file or module */
-    bool has_spoken;
+    bool of_twin, has_spoken;
     uint64_t last_used;
     double charged;
     char *inbox;
@@ -174,9 +174,13 @@ static Status send_parts(Child *child, const Context *context, struct iovec part
     return STATUS_OK;
 }
 
-Status child_send(Child *child, const Context *context, Header header, const void *bytes,
-                  const char *where, Error *error) {
-    struct iovec parts[] = {{&header, sizeof header}, {(void *)bytes, header.size}};
+Status child_send(Child *child, const Context *context, uint64_t role, Header header,
+                  const void *bytes, const char *where, Error *error) {
+    struct {
+        Header header;
+        uint64_t role;
+    } head = {header, role};
+    struct iovec parts[] = {{&head, sizeof head}, {(void *)bytes, header.size}};
     return send_parts(child, context, parts, where, error);
 }
 
@@ -210,7 +214,7 @@ Status child_receive(Child *child, const Context *context, const char *where, Me
             continue;
         memcpy(header, child->inbox, sizeof *header);
         size = sizeof *header + header->size;
-        if (header->kind > MESSAGE_FORECAST || header->size > SIZE_MAX / 2 || have > size) {
+        if (header->kind >= MESSAGE_KINDS || header->size > SIZE_MAX / 2 || have > size) {
             child_end(child);
             return FAIL(error, STATUS_FAILED, "%s: the plug-in wrote into its connection to ospo",
                         where);
@@ -241,23 +245,26 @@ static Status start(Child *child, const Context *context, const char *plugin, Er
     return STATUS_FAILED;
 }
 
-static bool runs(const Child *child, const char *plugin) {
+static bool runs(const Child *child, const char *plugin, bool of_twin) {
     const size_t size = ospo_plugin_origin_size(plugin);
-    return child->origin && strlen(child->origin) == size &&
+    return child->origin && child->of_twin == of_twin && strlen(child->origin) == size &&
            memcmp(child->origin, plugin, size) == 0;
 }
 
-Status child_for(const char *plugin, const Context *context, Child **child, Error *error) {
+Status child_for(const char *plugin, bool of_twin, const Context *context, Child **child,
+                 Error *error) {
     Child *chosen = children.all;
     for (Child *other = children.all; other < children.all + CHILDREN_MOST; other++)
-        if (!runs(chosen, plugin) && (runs(other, plugin) || other->last_used < chosen->last_used))
+        if (!runs(chosen, plugin, of_twin) &&
+            (runs(other, plugin, of_twin) || other->last_used < chosen->last_used))
             chosen = other;
     if (children.uses++ == 0)
         atexit(dismiss_all);
-    if (!runs(chosen, plugin) || has_exited(chosen)) {
+    if (!runs(chosen, plugin, of_twin) || has_exited(chosen)) {
         dismiss(chosen, 1);
         TRY(start(chosen, context, plugin, error));
     }
+    chosen->of_twin = of_twin;
     chosen->last_used = children.uses;
     *child = chosen;
     return STATUS_OK;

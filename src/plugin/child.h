@@ -14,13 +14,14 @@ typedef struct {
     const void *bytes;
 } Message;
 
-/* The child that runs this plug-in, which is started if need be. */
-Status child_for(const char *plugin, const Context *context, Child **child, Error *error);
+/* The child that runs this plug-in, which is started if need be. A hindsight twin has its own. */
+Status child_for(const char *plugin, bool of_twin, const Context *context, Child **child,
+                 Error *error);
 
 /* Both heed the context's stop flag. If either fails, the child has been ended. After a crash, the
  * message says how, and begins with the plug-in's FILE:LINE; with `where`, if Python left none. */
-Status child_send(Child *child, const Context *context, Header header, const void *bytes,
-                  const char *where, Error *error);
+Status child_send(Child *child, const Context *context, uint64_t role, Header header,
+                  const void *bytes, const char *where, Error *error);
 Status child_receive(Child *child, const Context *context, const char *where, Message *message,
                      Error *error);
 

@@ -20,12 +20,12 @@ typedef struct {
     double *asked;  /* [examples][features] */
     float *outbox;  /* [examples][features + width + 1], for a fit */
     uint32_t *rows; /* [lanes] */
-    float *x;       /* [inputs][copies * lanes] */
+    float *x;       /* [inputs][examples * lanes] */
 
     /* A rule that solves on past rounds asks for them a few at a time. One call serves them all. */
     size_t fitted_rounds;
     bool has_replay;
-    double *replay; /* [capacity][copies][width] */
+    double *replay; /* [capacity][examples][width] */
 } PythonModel;
 
 /* The rows of the history, oldest first. */
@@ -40,8 +40,8 @@ static double *add_example(const Task *task, const float *x, size_t columns, dou
 }
 
 /* Under partial feedback, it is not fitted to an example that is all imputed. */
-static bool is_packed(const History *history, size_t row, size_t copy, bool to_fit) {
-    return to_fit ? ospo_is_example(history, row, copy) : ospo_history_has(history, row, copy);
+static bool is_packed(const History *history, size_t row, size_t place, bool to_fit) {
+    return to_fit ? ospo_is_example(history, row, place) : ospo_history_has(history, row, place);
 }
 
 /* Packs the inputs of the examples that are held, and counts them. */
@@ -56,9 +56,10 @@ static size_t pack_history(PythonModel *m, bool to_fit) {
             m->rows[lane] = row_at(history, first + lane < held ? first + lane : first);
         ospo_history_features(history, m->rows, lanes, m->x);
         for (size_t lane = 0; lane < lanes && first + lane < held; lane++) {
-            for (size_t copy = 0; copy < task->copies; copy++) {
-                if (is_packed(history, m->rows[lane], copy, to_fit)) {
-                    out = add_example(task, m->x + copy * lanes + lane, task->copies * lanes, out);
+            for (size_t place = 0; place < task->examples_per_round; place++) {
+                if (is_packed(history, m->rows[lane], place, to_fit)) {
+                    out = add_example(task, m->x + place * lanes + lane,
+                                      task->examples_per_round * lanes, out);
                     count++;
                 }
             }
@@ -80,11 +81,11 @@ static Status fit(Model *model, const double *price, Error *error) {
     for (size_t at = 0; at < held; at++) {
         const uint32_t row = row_at(history, at);
         const float *targets = ospo_history_targets(history, row);
-        for (size_t copy = 0; copy < task->copies; copy++) {
-            if (!is_packed(history, row, copy, true))
+        for (size_t place = 0; place < task->examples_per_round; place++) {
+            if (!is_packed(history, row, place, true))
                 continue;
             for (size_t k = 0; k < m->width; k++)
-                y[k] = targets[k * task->copies + copy];
+                y[k] = targets[k * task->examples_per_round + place];
             for (size_t k = 0; k < m->negated; k++)
                 y[k] = -y[k];
             y += m->width;
@@ -112,13 +113,13 @@ static const double *ask_targets(PythonModel *m, size_t count) {
 
 static void replay_history(PythonModel *m) {
     const History *history = m->history;
-    const size_t copies = history->task->copies;
+    const size_t per_round = history->task->examples_per_round;
     const double *targets = ask_targets(m, pack_history(m, false));
     for (size_t at = 0; targets && at < ospo_history_held(history); at++) {
         const uint32_t row = row_at(history, at);
-        for (size_t copy = 0; copy < copies; copy++) {
-            if (ospo_history_has(history, row, copy)) {
-                memcpy(m->replay + (row * copies + copy) * m->width, targets,
+        for (size_t place = 0; place < per_round; place++) {
+            if (ospo_history_has(history, row, place)) {
+                memcpy(m->replay + (row * per_round + place) * m->width, targets,
                        m->width * sizeof *targets);
                 targets += m->width;
             }
@@ -144,8 +145,9 @@ static void predict(Model *model, const Inputs *inputs, float *outcome) {
     }
     for (size_t column = 0; (replays || fresh) && column < inputs->used; column++) {
         const double *targets =
-            replays ? m->replay +
-                          (inputs->rows[column % lanes] * task->copies + column / lanes) * m->width
+            replays ? m->replay + (inputs->rows[column % lanes] * task->examples_per_round +
+                                   column / lanes) *
+                                      m->width
                     : fresh + column * m->width;
         for (size_t k = 0; k < m->width; k++)
             outcome[k * columns + column] = (float)(k < m->negated ? -targets[k] : targets[k]);
@@ -157,11 +159,11 @@ static Status create(const History *history, Model **model, Error *error) {
     Arena *arena = task->context->arena;
     Plugin *plugin = ((const BoundKind *)task->settings.bound_model)->plugin;
     const size_t width = task->blocks * task->outputs;
-    const size_t examples = (history->capacity + task->lanes) * task->copies;
+    const size_t examples = (history->capacity + task->lanes) * task->examples_per_round;
     const size_t sent = examples * (task->features + width + 1), replayed = examples * width,
                  asked = examples * task->features,
-                 inputs = task->inputs * task->copies * task->lanes;
-    const bool has_costs = task->problem->sign < 0 && !(task->known & KNOWN_REWARD);
+                 inputs = task->inputs * task->examples_per_round * task->lanes;
+    const bool has_costs = task->problem->sign < 0 && !task->spec->reward_known;
     PythonModel *m = NEW(arena, PythonModel, 1);
     TRY(ospo_arena_check(arena, error));
     *m = (PythonModel){.model = {.fit = fit, .predict = predict},
@@ -174,25 +176,25 @@ static Status create(const History *history, Model **model, Error *error) {
                        .rows = NEW(arena, uint32_t, task->lanes),
                        .x = NEW(arena, float, inputs),
                        .replay = NEW(arena, double, replayed)};
-    ospo_text_format(&plugin->brief, "\"inputs\": %zu, \"targets\": %zu, \"weighted\": %d, ",
-                     task->features, width, task->settings.forgetting < 1);
+    ospo_text_format(&plugin->handshake,
+                     "\"inputs\": %zu, \"targets\": %zu, \"weighted\": %d, \"reward_known\": %d, ",
+                     task->features, width, task->settings.forgetting < 1,
+                     task->spec->reward_known);
     *model = &m->model;
     return ospo_arena_check(arena, error);
 }
 
-Status plugin_make_model(Plugin *plugin, Error *error) {
-    PolicySettings *settings = &plugin->settings;
+Status plugin_bind_model(Plugin *plugin, PolicySettings *settings, Error *error) {
     const Loss *loss = ospo_loss_chosen(settings->loss, &settings->learn);
     if (loss->target != TARGET_OUTCOME)
         return REFUSE(error, "model",
                       "a model in Python fits the outcomes in its own way, so it cannot follow the "
                       "loss %s; give it loss: ls_pred, in a method of its own",
                       loss->name);
-    BoundKind *bound = NEW(plugin->context->arena, BoundKind, 1);
-    TRY(ospo_arena_check(plugin->context->arena, error));
+    BoundKind *bound = NEW(plugin->session->context->arena, BoundKind, 1);
+    TRY(ospo_arena_check(plugin->session->context->arena, error));
     *bound = (BoundKind){ospo_plugin_model, plugin};
     bound->kind.create = create;
     settings->learn.bound_model = &bound->kind;
-    return ospo_policy_create(plugin->context, settings, plugin->problem, plugin->shape,
-                              &plugin->policy, error);
+    return STATUS_OK;
 }

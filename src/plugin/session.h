@@ -1,31 +1,47 @@
-/* The inside of a Plugin, for the files of this folder. */
+/* The inside of a Session, for the files of this folder. */
 #ifndef OSPO_PLUGIN_SESSION_H
 #define OSPO_PLUGIN_SESSION_H
 
 #include "plugin/child.h"
 #include "plugin/plugin.h"
-#include "problem/solvers/within.h"
+#include "problem/budget/oracle.h"
+
+typedef struct Plugin Plugin;
 
 struct Plugin {
-    const Context *context;
-    PluginChoice choice;
-    PluginInputs inputs;
-    PolicySettings settings; /* with the plug-in's part bound */
-    const Problem *problem;
-    const Shape *shape;
-
-    /* Set by its role. */
-    Text brief; /* members of the brief's JSON, each with its comma */
-    Status (*finish)(Plugin *plugin, Error *error); /* of a trial that has not failed; or NULL */
-    Policy *policy;
-    const Offer *offer; /* that awaits a Python policy's decision; or NULL */
-    Within *within;     /* where such a decision can be made to fit; or NULL */
-
+    Session *session;
+    PluginRole role;
+    const char *name;
     Child *child;    /* NULL until it begins, and once the child has ended */
     char where[256]; /* the FILE:LINE to blame for a bad answer */
-    Error fault;     /* its first failure, which every later request gives again */
 
-    /* For the child's own requests. */
+    /* Set by its role. */
+    void *part;
+    Text handshake; /* members of the handshake's JSON, each with its comma */
+    Status (*open)(Plugin *plugin, Error *error); /* once it has begun; or NULL */
+    /* Answers MESSAGE_ARRAY, with room from service_room; or NULL. */
+    Status (*array)(Plugin *plugin, size_t number, Blob *answer, Error *error);
+    Status (*finish)(Plugin *plugin, Error *error); /* of a trial that has not failed; or NULL */
+};
+
+struct Session {
+    const Context *context;
+    PluginInputs inputs;
+    Plugin plugins[PLUGIN_ROLES], *end; /* in the order of their roles */
+    Error fault; /* the first failure of any, which every later request gives again */
+
+    /* What the plug-ins are told, and may ask about. Both are NULL where there is no problem yet.
+     */
+    const Problem *problem;
+    const RoundSpec *spec;
+    PolicySettings settings; /* with the plug-ins' parts bound */
+
+    /* Only for a whole policy in Python. */
+    Policy *policy;
+    const Offer *offer;       /* that awaits its decision; or NULL */
+    BudgetedOracle *budgeted; /* where such a decision can be made to fit; or NULL */
+
+    /* For the children's own requests. */
     Arena answers;
     double *answer;
     size_t answer_room;
@@ -44,15 +60,23 @@ Status session_ask(Plugin *plugin, Header header, const void *bytes, ptrdiff_t r
 Status session_ask_numbers(Plugin *plugin, Header header, const void *bytes, size_t count,
                            const char *source, const double **numbers, Error *error);
 
-/* The answer to a request of the child's. It lasts until the next one. */
+/* The answer to a request of a child's. It lasts until the next one. */
 Status service_answer(Plugin *plugin, const Message *request, Blob *answer, Error *error);
 
-/* Adds the JSON that tells the child of the plug-in, the problem and the trial. */
-void brief_write(const Plugin *plugin, Text *out);
+/* Makes the answer `count` doubles, which are at Session.answer. */
+Status service_room(Session *session, size_t count, Blob *answer, Error *error);
 
-/* Each makes the plug-in's policy. */
-Status plugin_make_policy(Plugin *plugin, Error *error);
-Status plugin_make_model(Plugin *plugin, Error *error);
-Status plugin_make_loss(Plugin *plugin, Error *error);
+/* Of several plug-ins, each gets the parameters that it names, and one that takes any keyword gets
+ * those that none names. The check refuses one that none takes. */
+void plugin_format_parameters(Text *out, const PluginInputs *inputs, PluginRole role);
+Status plugin_check_parameters(const PluginInputs *inputs, PluginRole role, Error *error);
+
+/* Adds the JSON that tells the child of the plug-in, the problem and the trial. */
+void handshake_write(const Plugin *plugin, Text *out);
+
+/* Puts the plug-in's part into the settings, or refuses them. A whole policy sets Session.policy.
+ */
+typedef Status PluginBinder(Plugin *plugin, PolicySettings *settings, Error *error);
+PluginBinder plugin_bind_policy, plugin_bind_model, plugin_bind_loss, plugin_bind_rule;
 
 #endif

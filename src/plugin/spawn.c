@@ -13,7 +13,8 @@
 
 enum { FIRST_END = 3, PIPE_BYTES = 1 << 20 };
 
-static const char LOADER[] = "import sys; "
+/* It first takes the working folder off the path, where a user's signal.py would hide Python's. */
+static const char LOADER[] = "import sys; sys.path[:] = filter(None, sys.path); "
                              "s = open(3, 'rb', closefd=False).read(int(sys.argv[1])); "
                              "s = s.decode().split('\\0'); sources = dict(zip(s[::2], s[1::2])); "
                              "exec(sources['_bootstrap']); run(sources)  # ospo";
@@ -28,7 +29,8 @@ static char *const SETTINGS[] = {
 enum { SETTING_COUNT = sizeof SETTINGS / sizeof *SETTINGS };
 
 /* With these, a library that starts MPI would take the child for its rank. */
-static const char *const LAUNCHER_PREFIXES[] = {"OMPI_", "PMI_", "PMIX_", "HYDRA_", "PALS_"};
+static const char *const LAUNCHER_PREFIXES[] = {"OMPI_",  "PMI_",  "PMIX_",
+                                                "HYDRA_", "PALS_", "SLURM_NODELIST="};
 
 const char *spawn_interpreter(void) {
     const char *named = getenv("OSPO_PYTHON");
@@ -69,7 +71,9 @@ static bool open_ends(int *own, int *theirs) {
         if (theirs[end] < 0 || fcntl(own[end], F_SETFL, O_NONBLOCK) != 0)
             return false;
     }
-    fcntl(own[PIPE_REQUESTS], F_SETPIPE_SZ, PIPE_BYTES); /* a history then goes in one write */
+    /* A history, or a generator's instance, then goes in one write. */
+    fcntl(own[PIPE_REQUESTS], F_SETPIPE_SZ, PIPE_BYTES);
+    fcntl(own[PIPE_REPLIES], F_SETPIPE_SZ, PIPE_BYTES);
     return true;
 }
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "learn/imputer.h"
+#include "learn/feedback/imputer.h"
 #include "policy/exploration/exploration.h"
 #include "policy/preset.h"
 #include "policy/rules/rule.h"
@@ -23,19 +23,12 @@ Foresight ospo_method_foresight(int loss) {
     return loss == METHOD_HINDSIGHT ? FORESIGHT_OUTCOME : FORESIGHT_NONE;
 }
 
+/* RoundSpec.knows_all, as far as the settings tell it before any file is read. */
 static bool knows_all(const PolicySettings *settings) {
-    return (settings->known & KNOWN_REWARD) &&
-           ((settings->known & KNOWN_CONSUMPTION) ||
+    const int known = settings->feedback.known;
+    return (known & KNOWN_REWARD) &&
+           ((known & KNOWN_CONSUMPTION) ||
             settings->problem.resources.consumption == CONSUMPTION_IDENTITY);
-}
-
-bool ospo_outcome_is_known(const PolicySettings *settings, const Problem *problem) {
-    return knows_all(settings) || ((settings->known & KNOWN_REWARD) && problem->blocks == 1);
-}
-
-Foresight ospo_policy_foresight(const PolicySettings *settings, const Problem *problem) {
-    return ospo_outcome_is_known(settings, problem) ? FORESIGHT_OUTCOME
-                                                    : ospo_method_foresight(settings->loss);
 }
 
 static bool has_learner(const PolicySettings *settings) {
@@ -43,16 +36,16 @@ static bool has_learner(const PolicySettings *settings) {
            !knows_all(settings);
 }
 
-PluginChoice ospo_method_plugin(const PolicySettings *settings) {
-    if (settings->plugin)
-        return (PluginChoice){PLUGIN_POLICY, "policy", settings->plugin};
-    if (!has_learner(settings) || !ospo_loss_has_model(settings->loss))
-        return (PluginChoice){0};
-    if (settings->loss == CHOICE_PLUGIN)
-        return (PluginChoice){PLUGIN_LOSS, "loss", settings->loss_plugin};
-    if (settings->learn.model == CHOICE_PLUGIN)
-        return (PluginChoice){PLUGIN_MODEL, "model", settings->learn.model_plugin};
-    return (PluginChoice){0};
+MethodPlugins ospo_method_plugins(const PolicySettings *settings) {
+    const bool trains = has_learner(settings) && ospo_loss_has_model(settings->loss);
+    const bool has_loss = trains && settings->loss == CHOICE_PLUGIN;
+    const bool has_model = trains && !has_loss && settings->learn.model == CHOICE_PLUGIN;
+    const bool has_rule =
+        settings->duals.rule == CHOICE_PLUGIN && ospo_resources_have_prices(&settings->problem);
+    return (MethodPlugins){.policy = settings->plugin,
+                           .model = has_model ? settings->learn.model_plugin : NULL,
+                           .loss = has_loss ? settings->loss_plugin : NULL,
+                           .rule = has_rule ? settings->duals.rule_plugin : NULL};
 }
 
 static void add(MethodKeys *keys, const char *list) {
@@ -65,11 +58,11 @@ MethodKeys ospo_method_keys(const PolicySettings *settings) {
     const bool learns = has_learner(settings);
     const bool prices = ospo_resources_have_prices(&settings->problem);
     add(&keys, settings->plugin ? "policy parameters" : loss && learns ? "loss model" : "loss");
-    if (learns || prices)
+    if (learns || (prices && settings->duals.rule != CHOICE_PLUGIN))
         add(&keys, "schedule.period schedule.beta");
     if (prices) {
         add(&keys, "duals.rule duals.guard");
-        add(&keys, ospo_rule_at((size_t)settings->duals.rule)->keys);
+        add(&keys, ospo_rule_chosen(&settings->duals)->keys);
     }
     if (!learns)
         return keys;
@@ -79,11 +72,11 @@ MethodKeys ospo_method_keys(const PolicySettings *settings) {
         add(&keys, loss->keys);
     if (ospo_model_has_solvers(loss, &settings->learn))
         add(&keys, "training.solver");
-    if (settings->feedback == FEEDBACK_FULL)
+    if (settings->feedback.kind == FEEDBACK_FULL)
         return keys;
     add(&keys, "exploration.rule exploration.start");
     add(&keys, ospo_exploration_at((size_t)settings->exploration.rule)->keys);
-    if (!ospo_imputes_itself(model, loss, settings->feedback))
+    if (!ospo_imputes_itself(model, loss, settings->feedback.kind))
         add(&keys, HISTORY_KEYS);
     return keys;
 }

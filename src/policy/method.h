@@ -13,26 +13,29 @@ const char *ospo_method_name(size_t at);
 
 Foresight ospo_method_foresight(int loss);
 
-/* Whether feedback.known leaves nothing to predict. */
-bool ospo_outcome_is_known(const PolicySettings *settings, const Problem *problem);
+/* What the method that the settings name is shown of these rounds. */
+static inline Status ospo_method_spec(const PolicySettings *settings, const Problem *problem,
+                                      const Shape *shape, RoundSpec *spec, Error *error) {
+    return ospo_round_spec(problem, shape, &settings->feedback,
+                           ospo_method_foresight(settings->loss), spec, error);
+}
 
-/* FORESIGHT_OUTCOME too where that is so. */
-Foresight ospo_policy_foresight(const PolicySettings *settings, const Problem *problem);
+/* The settings of the hindsight policy that `settings` is measured against: the same duals. */
+PolicySettings ospo_policy_twin(const PolicySettings *settings);
 
 /* False for a benchmark or a preset, which runs once whatever the `model` axis has. */
 static inline bool ospo_loss_has_model(int loss) {
     return loss < LOSS_COUNT;
 }
 
-typedef enum { PLUGIN_NONE, PLUGIN_POLICY, PLUGIN_MODEL, PLUGIN_LOSS } PluginRole;
-
+/* The plug-ins that a method runs; NULL for a part that is built in, or that it has no use for. */
 typedef struct {
-    PluginRole role;
-    const char *key, *text; /* which names it, and how; NULL for PLUGIN_NONE */
-} PluginChoice;
+    const char *policy, *model, *loss;
+    const char *rule; /* under a whole policy, only the hindsight twin runs it */
+} MethodPlugins;
 
-/* The one plug-in that the method runs. The settings have their preset spelled out. */
-PluginChoice ospo_method_plugin(const PolicySettings *settings);
+/* The settings have their preset spelled out. */
+MethodPlugins ospo_method_plugins(const PolicySettings *settings);
 
 /* The OPTION_METHOD keys that the parts of one policy read, as lists with spaces between. */
 typedef struct {

@@ -1,64 +1,19 @@
 /* A policy decides and learns. It knows the problem, and of the rounds only what the referee shows
  * it. It keeps no accounts: the referee checks each decision and scores it.
  *
- * To implement one, make `Policy` the first member of your struct and fill in the ops. Rewards are
- * to be maximised throughout, so a cost arrives negated. An outcome is [blocks][items]: the reward,
- * then what each item uses of each resource. What must outlive a call comes from NEW_STATE. */
+ * To implement one, make `Policy` the first member of your struct and fill in the ops. What must
+ * outlive a call comes from NEW_STATE. problem/round.h says what it is shown. */
 #ifndef OSPO_POLICY_POLICY_H
 #define OSPO_POLICY_POLICY_H
 
-#include "learn/task.h"
-#include "policy/forecast.h"
 #include "policy/settings.h"
-#include "problem/problem.h"
-
-typedef struct {
-    size_t horizon;
-    size_t features; /* p */
-    bool per_item;   /* each item has its own p features, and may be absent from a round */
-    bool raw;        /* features come in their own units: what `standardize: auto` goes by */
-    bool limited;    /* each round comes with an upper limit on its consumption */
-    size_t history;  /* the most rounds to learn from before round 1 */
-    const Forecast *forecast; /* or NULL */
-} Shape;
-
-/* How many numbers the features of one round are. */
-static inline size_t ospo_shape_width(const Shape *shape, size_t items) {
-    return shape->features * (shape->per_item ? items : 1);
-}
-
-/* What a method is shown of a round's outcome before it decides. */
-typedef enum { FORESIGHT_NONE, FORESIGHT_EXPECTED, FORESIGHT_OUTCOME } Foresight;
-
-/* A round before its decision. The arrays last until the call returns. */
-typedef struct {
-    size_t round;           /* from 1; 0 for a round of the history, which earns and uses nothing */
-    size_t ordinal;         /* from 1, counting the history too */
-    const double *features; /* [features], or [items][features] per item */
-    const uint8_t *present; /* [items], 0 for an absent item; NULL unless the shape is per item */
-    const double *used;     /* [resources]: the total consumption, as far as it has been seen */
-    const double *reserved; /* [resources]: that, plus the limits of the open rounds */
-    Known known;
-    const double *outcome; /* all of it, where all is known or the method has foresight; or NULL */
-} Offer;
-
-/* A round after its decision. The arrays last until the call returns. */
-typedef struct {
-    const Offer *offer;     /* as it was made, but that `used` is now the total up to this round */
-    const double *decision; /* [items] */
-    /* NaN for each entry that feedback.kind hides. An absent item has 0, and what was known before
-     * the decision is always there. */
-    const double *outcome;
-    double earned;          /* r'w + extra */
-    double extra;           /* the reward of the region's other variables */
-    const double *consumed; /* [resources]: V'w */
-    bool rejected;          /* it did not fit, so neither its reward nor its use was counted */
-} Feedback;
+#include "problem/budget/oracle.h"
 
 typedef struct Policy Policy;
 
 typedef struct {
-    /* Sets all of decision [items] to a point of the region, with 0 for each absent item. */
+    /* Sets all of decision [items] to a point of the region, with 0 for each absent item. Where the
+     * offer's budget is closed, the referee puts 0 in its place. */
     Status (*decide)(Policy *policy, const Offer *offer, double *decision, Error *error);
     /* Follows each decision but the one that ends play, in their order. Under feedback.delay, later
      * decisions come first. A round of a partial history comes with its decision made. */
@@ -85,16 +40,22 @@ struct Policy {
     const double *price; /* [resources], as the next decision will see it; NULL if it has none */
 };
 
-/* The settings have their preset spelled out. The context, the problem and the shape must outlive
+/* The settings have their preset spelled out. The context, the problem and the spec must outlive
  * the policy, and no other policy may use that problem. */
 typedef Status PolicyMaker(const Context *context, const PolicySettings *settings,
-                           const Problem *problem, const Shape *shape, Policy **policy,
+                           const Problem *problem, const RoundSpec *spec, Policy **policy,
                            Error *error);
 
-/* The policy that the settings name, which is one of the other two. */
-PolicyMaker ospo_policy_create, ospo_primal_dual_create, ospo_foresighted_create;
+/* The built-in policy, with the parts that the settings name. */
+PolicyMaker ospo_primal_dual_create;
 
-/* The settings of the hindsight policy that `settings` is measured against: the same duals. */
-PolicySettings ospo_policy_twin(const PolicySettings *settings);
+/* Where the spec keeps the budget: an offer with these costs, for the budgeted oracle. */
+static inline BudgetedRound ospo_budgeted_offer(const Problem *problem, const Offer *offer,
+                                                const double *cost) {
+    const double *most = offer->known.limit ? offer->known.limit : offer->known.consumption;
+    if (offer->known.limit && offer->outcome) /* foresight needs no limit */
+        most = offer->outcome + problem->items;
+    return (BudgetedRound){cost, offer->present, most, offer->unreserved};
+}
 
 #endif

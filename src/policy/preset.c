@@ -4,22 +4,25 @@
 
 /* clang-format off */
 #define TUNED_TRAINING \
-    {"loss", "log_link"}, {"duals.memory", "auto"}, \
-    {"duals.guard", "1.5"}, {"training.hidden", "32"}, {"training.steps", "20"}, \
-    {"training.rate", "auto"}, {"training.rate_decay", "0.005"}, {"training.averaging", "0.7"}, \
-    {"training.weight_decay", "auto"}
+    {"loss", "log_link"}, {"duals.memory", "auto"}, {"duals.guard", "1.5"}, TUNED_NETWORK
 /* clang-format on */
 
 static const PresetKey TUNED_OF_1_0[] = {
     TUNED_TRAINING, {"schedule.beta", "1.5"}, {"model", "mlp"}, {"duals.rule", "resolve"}, {0}};
-static const PresetKey TUNED[] = {
+static const PresetKey TUNED_OF_1_1[] = {
     TUNED_TRAINING, {"schedule.beta", "auto"}, {"model", "blend"}, {"duals.rule", "auto"}, {0}};
+static const PresetKey TUNED[] = {TUNED_TRAINING,
+                                  {"schedule.beta", "auto"},
+                                  {"model", "robust_blend"},
+                                  {"duals.rule", "marginal"},
+                                  {0}};
 
 const Preset ospo_tuned_of_1_0 = {"tuned", TUNED_OF_1_0};
 
 static const Preset PRESETS[] = {
     {"tuned", TUNED},
     {"tuned_v1", TUNED_OF_1_0},
+    {"tuned_v2", TUNED_OF_1_1},
 };
 
 const Preset *ospo_preset_named_by(int loss) {

@@ -3,8 +3,8 @@
 #ifndef OSPO_POLICY_SETTINGS_H
 #define OSPO_POLICY_SETTINGS_H
 
-#include "learn/task.h"
-#include "problem/settings.h"
+#include "learn/settings.h"
+#include "problem/round.h"
 
 /* The words of duals.step. */
 enum { STEP_NUMBER, STEP_ADAPTIVE, STEP_THEORY };
@@ -13,7 +13,9 @@ enum { STEP_NUMBER, STEP_ADAPTIVE, STEP_THEORY };
 enum { BETA_NUMBER, BETA_NONE, BETA_AUTO };
 
 typedef struct {
-    int rule; /* for ospo_rule_at */
+    int rule;                          /* for ospo_rule_at; or CHOICE_PLUGIN */
+    const char *rule_plugin;           /* with that */
+    const struct RuleKind *bound_rule; /* set by whoever runs the plug-in */
     NumberOrWord step, zeta, gradient_bound;
     double scale;
     double momentum, integral, derivative;
@@ -37,9 +39,7 @@ typedef struct {
     CountOrNames features;
     int64_t period;
     NumberOrWord beta;
-    int known; /* the KNOWN_ bits */
-    FeedbackKind feedback;
-    int64_t delay;
+    FeedbackSettings feedback;
     ExplorationSettings exploration;
     DualSettings duals;
     ProblemSettings problem;

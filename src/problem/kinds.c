@@ -2,8 +2,15 @@
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
+static Status create_knapsack(const Context *context, const ProblemSettings *settings,
+                              const ProblemInputs *inputs, Region **region, Error *error) {
+    if (settings->weights.columns > 0 || settings->capacity > 0)
+        return ospo_weighted_create(context, settings, inputs, region, error);
+    return ospo_unweighted_create(context, settings, inputs, region, error);
+}
+
 static const RegionKind regions[REGION_KINDS] = {
-    [REGION_KNAPSACK] = {"knapsack", .create = ospo_knapsack_create},
+    [REGION_KNAPSACK] = {"knapsack", .create = create_knapsack},
     [REGION_GRID_PATH] = {"grid_path", .create = ospo_grid_create},
     [REGION_DAG] = {"dag", ospo_dag_create, ospo_dag_read, ospo_dag_is_sound},
     [REGION_LP] = {"lp", ospo_lp_create, ospo_lp_read, ospo_lp_is_sound},
@@ -24,6 +31,7 @@ static const struct {
     [UTILITY_LEFTOVER] = {"leftover", ospo_leftover_create},
     [UTILITY_BALANCE] = {"balance", ospo_balance_create},
     [UTILITY_PIECEWISE] = {"piecewise_linear", ospo_piecewise_create},
+    [UTILITY_MAX_MIN] = {"max_min", ospo_max_min_create},
 };
 
 const char *ospo_region_name(size_t at) {

@@ -26,13 +26,13 @@ typedef struct {
     RegionVerifier *is_sound; /* likewise */
 } RegionKind;
 
-RegionMaker ospo_knapsack_create, ospo_weighted_create, ospo_grid_create, ospo_dag_create,
+RegionMaker ospo_unweighted_create, ospo_weighted_create, ospo_grid_create, ospo_dag_create,
     ospo_lp_create, ospo_callback_create;
 RegionReader ospo_dag_read, ospo_lp_read;
 RegionVerifier ospo_dag_is_sound, ospo_lp_is_sound;
 SetMaker ospo_ball_create, ospo_polyhedron_create, ospo_box_create;
 UtilityMaker ospo_no_utility_create, ospo_leftover_create, ospo_balance_create,
-    ospo_piecewise_create;
+    ospo_piecewise_create, ospo_max_min_create;
 
 /* The choices of problem.kind and utility.kind; NULL past the end. */
 const char *ospo_region_name(size_t at);
@@ -43,6 +43,14 @@ const RegionKind *ospo_region_kind(RegionId id);
 /* The first kind of set that the settings ask for. */
 SetMaker ospo_resource_set_create;
 UtilityMaker ospo_utility_create;
+
+/* The utility -price'v, which follows price [resources] as it changes. */
+Status ospo_charges_create(const Context *context, const double *price, size_t resources,
+                           Utility **utility, Error *error);
+
+/* From a problem's set, fills its `budget`, `soft` and `hard`. */
+Status ospo_find_budget(const Context *context, const ResourceSettings *settings, Problem *problem,
+                        Error *error);
 
 /* problem.items, with `auto` resolved. */
 size_t ospo_items_wanted(const ProblemSettings *settings, const ProblemInputs *inputs);

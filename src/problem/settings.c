@@ -63,11 +63,17 @@ const Option ospo_problem_options[] = {
     {"resources.overdraw", OPTION_CHOICE, AT(resources.overdraw), "void",
      "a round that does not fit: void and keep end the trial, without or with it; reject plays on",
      .words = "void|keep|reject", .used = "resources.mode=hard"},
+    {"resources.soft", OPTION_VECTOR, AT(resources.soft), NULL,
+     "the resources, counted from 1, whose bounds are targets that hold only at the end", .low = 1,
+     .high = MOST_RESOURCES, .used = "resources.mode=hard", .known_as = "target targets"},
+    {"resources.period", OPTION_INTEGER_OR_WORD, AT(resources.period), "none",
+     "every so many rounds the budgets start afresh, and what was left is lost", .low = 1,
+     .high = 1e9, .words = "none", .known_as = "daily reset"},
     {"resources.upper", OPTION_VECTOR, AT(resources.upper), NULL,
      "the most average consumption per round: one number, or one per resource", .low = -INFINITY,
      .high = INFINITY, .known_as = "budget budgets B b"},
     {"resources.total", OPTION_VECTOR, AT(resources.total), NULL,
-     "the budget of the whole horizon, in place of upper: one number, or one per resource",
+     "the budget of the horizon or of a period, in place of upper: one number, or one per resource",
      .low = -INFINITY, .high = INFINITY, .known_as = "inventory stock"},
     {"resources.lower", OPTION_VECTOR, AT(resources.lower), NULL,
      "the least average consumption per round: one number, or one per resource", .low = -INFINITY,
@@ -85,8 +91,8 @@ const Option ospo_problem_options[] = {
     {"utility.kind", OPTION_CHOICE, AT(utility.kind), "none",
      "the concave utility of the average consumption", .word_at = ospo_utility_name},
     {"utility.prices", OPTION_VECTOR, AT(utility.prices), NULL,
-     "what a unit left over sells for: one number, or one per resource", FINITE,
-     .when = "utility.kind=leftover"},
+     "what a unit left over sells for, or its weight in max_min: one number, or one per resource",
+     FINITE, .when = "utility.kind=leftover|max_min"},
     {"utility.breakpoints", OPTION_MATRIX, AT(utility.breakpoints), NULL,
      "where the slope changes, in rising order: one list, or one per resource", FINITE,
      .when = "utility.kind=piecewise_linear"},
@@ -105,7 +111,8 @@ static bool has_finite_entry(const Numbers *vector) {
 
 bool ospo_resources_have_prices(const ProblemSettings *settings) {
     const ResourceSettings *resources = &settings->resources;
-    return has_finite_entry(&resources->upper) || has_finite_entry(&resources->total) ||
-           has_finite_entry(&resources->lower) || resources->matrix.rows > 0 ||
-           !resources->radius.word || settings->utility.kind != UTILITY_NONE;
+    return resources->awaits_budgets || has_finite_entry(&resources->upper) ||
+           has_finite_entry(&resources->total) || has_finite_entry(&resources->lower) ||
+           resources->matrix.rows > 0 || !resources->radius.word ||
+           settings->utility.kind != UTILITY_NONE;
 }

@@ -17,6 +17,7 @@ typedef enum {
     UTILITY_LEFTOVER,
     UTILITY_BALANCE,
     UTILITY_PIECEWISE,
+    UTILITY_MAX_MIN,
     UTILITY_KINDS
 } UtilityId;
 typedef enum {
@@ -33,10 +34,13 @@ typedef struct {
     Consumption consumption;
     BudgetMode mode;
     Overdraw overdraw;
+    Numbers soft;
+    NumberOrWord period;
     Numbers upper, lower, total;
     Numbers matrix, limits;
     Numbers center;
     NumberOrWord radius;
+    bool awaits_budgets; /* no key: a generator may yet give some with its instance */
 } ResourceSettings;
 
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include <math.h>
 #include <stdbool.h>
-#include <stddef.h>
+#include <stdint.h>
 #include <string.h>
 
 /* Two entries in one register, on any CPU. */
@@ -14,6 +14,14 @@ static inline Pair ospo_pair(const double *entries) {
     Pair pair;
     memcpy(&pair, entries, sizeof pair);
     return pair;
+}
+
+/* A comparison of pairs. It takes the place of a branch that cannot be predicted. */
+typedef int64_t PairMask __attribute__((vector_size(sizeof(Pair))));
+
+/* The pair where the mask is set, and 0 elsewhere. */
+static inline Pair ospo_where(PairMask mask, Pair pair) {
+    return (Pair)(mask & (PairMask)pair);
 }
 
 static inline double ospo_dot(const double *a, const double *b, size_t count) {

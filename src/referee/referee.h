@@ -7,6 +7,7 @@
 #define OSPO_REFEREE_REFEREE_H
 
 #include "policy/policy.h"
+#include "referee/periods.h"
 
 /* A round's r'w and V'w, as users give them. They stand in for each part of its outcome that was
  * not known before the decision. */
@@ -22,6 +23,7 @@ typedef struct {
     const double *outcome;  /* [blocks][items]; 0 for an absent item */
     const double *expected; /* its mean given the features, where the source has it */
     const double *limit;    /* [resources][items], where the shape is limited */
+    const uint32_t *ids;    /* [items], as in an Offer */
 
     /* Only in a partial history: what was decided then, [items]. The outcome is as far as that
      * showed it, and finite elsewhere. With totals, it has only what was known. */
@@ -32,7 +34,7 @@ typedef struct {
 typedef struct {
     uint64_t rounds;   /* settled, void ones included */
     uint64_t played;   /* counted in the sums */
-    uint64_t finished; /* 1 at the horizon, or once a hard budget has ended play */
+    uint64_t finished; /* 1 at the horizon, or once an overdraft has ended the last period */
     double reward;     /* the sum, to be maximised */
 } Accounts;
 
@@ -49,27 +51,26 @@ typedef struct {
     double *shown; /* [blocks][items]: what the policy saw of the outcome, and 0 for the rest */
     double *limit; /* [resources][items] */
     double *held;  /* [resources]: what the decision is known to use at most */
+    uint32_t *ids;
 } OpenRound;
 
 /* Others may read it, and only the referee writes it. */
 typedef struct {
     const Problem *problem;
-    Shape shape;
-    Foresight foresight;
-    int known;             /* the KNOWN_ bits */
-    bool knows_all;        /* they leave nothing of the outcome unknown */
-    FeedbackKind feedback; /* full for a policy that sees the whole outcome beforehand */
+    const RoundSpec *spec;
     Policy *policy;
 
     Accounts *accounts;
     double *used;      /* [resources]: the sum over the settled rounds */
     uint64_t *learned; /* rounds of the history so far; NULL where there is none */
+    Periods periods;
 
     size_t slots, open;
-    OpenRound ring;         /* each array has [slots] entries of its kind */
-    double *held;           /* [resources]: the sum over the open rounds; or NULL */
-    double *reserved;       /* [resources]: that, plus `used` */
-    const double *foreseen; /* what foresight showed, where the ring keeps no copy */
+    OpenRound ring;          /* each array has [slots] entries of its kind */
+    double *held;            /* [resources]: the sum over the open rounds; or NULL */
+    double *reserved;        /* [resources]: that, plus `used` */
+    double *period_reserved; /* [resources]: the part of it in the latest offer's period */
+    const double *foreseen;  /* what foresight showed, where the ring keeps no copy */
 
     /* Of the latest round to be decided or settled. */
     const double *decision;
@@ -78,18 +79,17 @@ typedef struct {
 
     Offer offer;
     double *shown, *outcome; /* [blocks][items] of scratch */
+    uint8_t *seen;           /* likewise */
     double *average;         /* [resources] of scratch */
 } Referee;
 
-/* The settings say what the policy may be shown. The problem and the policy must outlive the
- * referee. */
-Status ospo_referee_create(const Context *context, const PolicySettings *settings,
-                           const Problem *problem, const Shape *shape, Policy *policy,
-                           Referee *referee, Error *error);
+/* The problem, the spec and the policy must outlive the referee. */
+Status ospo_referee_create(const Context *context, const Problem *problem, const RoundSpec *spec,
+                           Policy *policy, Referee *referee, Error *error);
 
-/* Before the start, up to shape.history times: the policy plays a round that counts for nothing,
+/* Before the start, up to spec->history times: the policy plays a round that counts for nothing,
  * and sees its outcome at once. Where the arrival has its decision, the policy only sees that. */
-Status ospo_referee_rehearse(Referee *referee, const Arrival *arrival, Error *error);
+Status ospo_referee_warm_start(Referee *referee, const Arrival *arrival, Error *error);
 
 /* Before the first decision. */
 Status ospo_referee_start(Referee *referee, Error *error);
@@ -97,8 +97,11 @@ Status ospo_referee_start(Referee *referee, Error *error);
 /* Whether there is a round left to decide, and room to keep it open. */
 static inline bool ospo_referee_can_decide(const Referee *referee) {
     return !referee->accounts->finished && referee->open < referee->slots &&
-           referee->accounts->rounds + referee->open < referee->shape.horizon;
+           referee->accounts->rounds + referee->open < referee->spec->horizon;
 }
+
+/* Whether an overdraft has ended play, and left a round void. */
+bool ospo_referee_is_spent(const Referee *referee);
 
 /* Asks the policy, and sets `decision`. A decision that breaks the rules fails with the reason, and
  * leaves the accounts alone. Of the arrival's outcome it reads only what the policy may see. With
@@ -109,7 +112,7 @@ Status ospo_referee_decide(Referee *referee, const Arrival *arrival, Error *erro
 OpenRound ospo_referee_round(const Referee *referee, size_t round);
 
 /* Scores the oldest open decision on the outcome, which is finite and as users give it. Unless that
- * ends play, gives the policy its feedback. If it does, the other open rounds are void. */
+ * ends play, gives the policy its feedback. An overdraft makes the rest of its period void. */
 Status ospo_referee_settle(Referee *referee, const double *outcome, Error *error);
 
 /* The same under feedback.kind: total, where the caller has no more than the policy will see.

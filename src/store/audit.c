@@ -1,4 +1,7 @@
-#include "store/audit.h"
+/* Reading a whole file against its checksums. */
+#include <string.h>
+
+#include "store/results.h"
 
 typedef struct {
     const Results *results;
@@ -20,11 +23,14 @@ static Status audit_slice(const Audit *audit, size_t first, size_t count, Error 
             if (!has_traces)
                 TRY(results_read_traces(results, first, count, &audit->rows, error));
             has_traces = true;
+            Record fresh = *record;
+            record_seal(&results->layout, &fresh, &audit->rows, row);
             audited.intact =
-                record->checksum == checksum_of_done(&results->layout, record, &audit->rows, row);
+                memcmp(fresh.checksums, record->checksums, sizeof fresh.checksums) == 0;
         } else if (record->status == TRIAL_FAILED) {
             TRY(results_read_reason(results, first + row, &reason, error));
-            audited.intact = reason.text[0] && record->checksum == checksum_of_text(reason.text);
+            audited.intact =
+                reason.text[0] && record->checksums[CHECKSUM_MAIN] == checksum_of_text(reason.text);
         }
         if (record->status != TRIAL_LEFT)
             TRY(audit->visit(audit->user, &audited, error));

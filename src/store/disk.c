@@ -14,7 +14,7 @@
 #include "base/text.h"
 #include "store/layout.h"
 
-enum { LINKS_MOST = 40, STEM_MOST = 220 };
+enum { LINKS_MOST = 40, STEM_MOST = 220, COPY_BYTES = 4 << 20 };
 
 /* The kernel's own "not supported", which some network file systems let out. */
 enum { KERNEL_ENOTSUPP = 524 };
@@ -69,6 +69,7 @@ Status place_find(const char *name, Arena *arena, Place *place, Error *error) {
     place->path = in_folder(place, base, "", arena);
     place->lock = in_folder(place, base, ".ospo-lock", arena);
     place->draft = in_folder(place, base, ".ospo-draft", arena);
+    place->fill_copy = in_folder(place, base, ".ospo-fill", arena);
     return ospo_arena_check(arena, error);
 }
 
@@ -138,6 +139,34 @@ Status disk_sync(int descriptor, const char *name, Error *error) {
     if (fdatasync(descriptor) == 0 || errno == EINVAL)
         return STATUS_OK;
     return FAIL(error, STATUS_FAILED, "cannot write %s: %s", name, strerror(errno));
+}
+
+static Status refuse_copy(const Place *place, int cause, Error *error) {
+    return FAIL(error, STATUS_FAILED, "cannot copy %s: %s", place->name, strerror(cause));
+}
+
+Status place_copy_to_draft(const Place *place, const Context *context, Error *error) {
+    char *buffer = NEW(context->arena, char, COPY_BYTES);
+    TRY(ospo_arena_check(context->arena, error));
+    struct stat about;
+    const int from = disk_open(place->path, O_RDONLY, context->arena);
+    if (from < 0 || fstat(from, &about) != 0)
+        return refuse_copy(place, errno, error);
+    TRY(place_check_room(place, (double)about.st_size, error));
+    const int to = disk_open(place->draft, O_WRONLY | O_CREAT | O_EXCL, context->arena);
+    if (to < 0)
+        return refuse_copy(place, errno, error);
+    fchmod(to, (about.st_mode & ACCESSPERMS) | S_IRUSR | S_IWUSR);
+    TRY(disk_reserve(to, place->name, (double)about.st_size, error));
+    for (off_t at = 0; at < about.st_size;) {
+        TRY(ospo_check_stop(context, error));
+        ssize_t size = pread(from, buffer, COPY_BYTES, at);
+        size = size > 0 ? pwrite(to, buffer, (size_t)size, at) : size;
+        if (size <= 0)
+            return refuse_copy(place, size < 0 ? errno : EIO, error);
+        at += size;
+    }
+    return disk_sync(to, place->name, error);
 }
 
 static int rename_to_new(const Place *place) {

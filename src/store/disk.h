@@ -2,13 +2,13 @@
 #ifndef OSPO_STORE_DISK_H
 #define OSPO_STORE_DISK_H
 
-#include "base/arena.h"
+#include "kernels/context.h"
 
 typedef struct {
     const char *name; /* as the user gave it, for messages */
     const char *path; /* absolute, with links followed */
     const char *folder;
-    const char *lock, *draft; /* beside the file */
+    const char *lock, *draft, *fill_copy; /* beside the file */
 } Place;
 
 /* The folder must exist; the file need not. */
@@ -34,6 +34,9 @@ bool place_can_reserve(const Place *place);
 Status disk_reserve(int descriptor, const char *name, double bytes, Error *error);
 
 Status disk_sync(int descriptor, const char *name, Error *error);
+
+/* Makes the draft a copy of the file, with its space reserved. */
+Status place_copy_to_draft(const Place *place, const Context *context, Error *error);
 
 /* Renames the draft to the file. A file that is replaced hands on its permissions. */
 Status place_publish(const Place *place, bool replace, Error *error);

@@ -10,6 +10,27 @@ enum { STATUS_SLICE = 16384 };
 
 #define WAYS_OUT "write to another file, or start afresh with --overwrite"
 
+Status rerun_create(const Selection *selection, const Plan *plan, const CellSize *sizes,
+                    Arena *arena, Rerun *rerun, Error *error) {
+    *rerun = (Rerun){0};
+    if (!selection)
+        return STATUS_OK;
+    const size_t cells = plan_cell_count(plan), seeds = plan_seed_count(plan);
+    *rerun = (Rerun){NEW(arena, bool, cells), NEW(arena, bool, seeds), seeds, false};
+    TRY(ospo_arena_check(arena, error));
+    bool any_cell = false, any_seed = false;
+    for (size_t seed = 0; seed < seeds; seed++)
+        any_seed |= rerun->seeds[seed] = selection_has_seed(selection, plan, seed);
+    for (size_t cell = 0; cell < cells; cell++)
+        if (selection_has_cell(selection, plan, cell, BY_USE))
+            any_cell = rerun->cells[sizes ? sizes[cell].original : cell] = true;
+    if (sizes)
+        for (size_t cell = 0; cell < cells; cell++)
+            rerun->cells[cell] = rerun->cells[sizes[cell].original];
+    rerun->any = any_cell && any_seed;
+    return STATUS_OK;
+}
+
 /* Notes the done trials that the new sweep has no place for. `replaceable` counts those that
  * --rerun could replace. */
 static Status find_dropped(const Growth *growth, Differences *differences, size_t *dropped,
@@ -79,20 +100,42 @@ static Status flush_rows(Copier *copier, Error *error) {
     return results_write_traces(copier->draft, copier->first, count, &copier->rows, 0, error);
 }
 
-/* Rows differ in their padding alone: repeats of the last point, and NaN for further resources. */
-static void reshape_row(const Copier *copier, const Audited *from, size_t row) {
-    const Layout *old = &copier->growth->old->layout;
-    const Layout *new = &copier->draft->layout;
-    size_t points = old->points < new->points ? old->points : new->points;
-    for (TraceId trace = 0; trace < TRACE_PRICES; trace++)
-        memcpy(trace_row(&copier->rows, trace, row), trace_row(from->rows, trace, from->row),
-               points * sizeof(double));
-    const double *before = (const double *)trace_row(from->rows, TRACE_PRICES, from->row);
-    double *after = (double *)trace_row(&copier->rows, TRACE_PRICES, row);
+/* Copies the first `points` points. What the old file lacks, a trace or a resource, is NaN. */
+static void copy_trace(const Copier *copier, const Audited *from, TraceId trace, size_t points,
+                       size_t row) {
+    const Layout *old = &copier->growth->old->layout, *new = &copier->draft->layout;
+    const bool by_resource = trace_fields[trace].axes & BY_RESOURCE;
+    const size_t width = by_resource ? new->resources : 1;
+    const size_t old_width = by_resource ? old->resources : 1;
+    const double *before = (const double *)trace_row(from->rows, trace, from->row);
+    double *after = (double *)trace_row(&copier->rows, trace, row);
+    if (old->has_trace[trace] && old_width == width) {
+        memcpy(after, before, points * width * sizeof(double));
+        return;
+    }
     for (size_t point = 0; point < points; point++)
-        for (size_t column = 0; column < new->price_columns; column++)
-            *after++ =
-                column < old->price_columns ? before[point * old->price_columns + column] : NAN;
+        for (size_t k = 0; k < width; k++)
+            *after++ = old->has_trace[trace] && k < old_width ? before[point * old_width + k] : NAN;
+}
+
+static void copy_measures(const Copier *copier, const Audited *from, size_t row) {
+    const MeasureNames *old = &copier->growth->old->layout.measures,
+                       *new = &copier->draft->layout.measures;
+    const double *before = (const double *)trace_row(from->rows, TRACE_MEASURES, from->row);
+    double *after = (double *)trace_row(&copier->rows, TRACE_MEASURES, row);
+    for (size_t at = 0; at < new->count; at++) {
+        const size_t place = measure_find(old, new->of[at]);
+        after[at] = place < old->count ? before[place] : NAN;
+    }
+}
+
+static void copy_traces(const Copier *copier, const Audited *from, size_t row) {
+    const Layout *old = &copier->growth->old->layout, *new = &copier->draft->layout;
+    const size_t points = old->points < new->points ? old->points : new->points;
+    for (TraceId trace = 0; trace < TRACE_MEASURES; trace++)
+        if (new->has_trace[trace])
+            copy_trace(copier, from, trace, trace_fields[trace].axes & BY_POINT ? points : 1, row);
+    copy_measures(copier, from, row);
     trace_rows_pad(new, &copier->rows, row, points);
 }
 
@@ -108,11 +151,24 @@ static bool is_wanted(const Copier *copier, const Audited *audited, size_t place
     return there == TRIAL_LEFT && !copier->transfer->retry_failed;
 }
 
+/* Marks what the trial lacks in its new place, and gives it the checksums that go with that. */
+static Backfill seal_copy(const Copier *copier, size_t earlier, size_t place, Record *record,
+                          size_t row) {
+    const Growth *growth = copier->growth;
+    TrialSettings was, now;
+    plan_settings(growth->before, earlier, &was);
+    plan_settings(growth->manifest->plan, place, &now);
+    backfill_mark(growth->old, &was.report, &now, &record->summary, &copier->rows, row);
+    record_seal(&copier->draft->layout, record, &copier->rows, row);
+    const Audited copy = {place, true, record, &copier->rows, row, NULL};
+    return backfill_needed(copier->draft, growth->manifest->plan, &copy);
+}
+
 static Status copy_trial(void *user, const Audited *audited, Error *error) {
     Copier *copier = user;
     const size_t place = plan_match_find(copier->growth->match, audited->trial);
     Record record = *audited->record;
-    Lack lack = LACKS_NOTHING;
+    Backfill backfill = BACKFILL_NONE;
     copier->transfer->damaged += !audited->intact;
     if (!is_wanted(copier, audited, place))
         return STATUS_OK;
@@ -126,11 +182,10 @@ static Status copy_trial(void *user, const Audited *audited, Error *error) {
         if (copier->table->records[place].status == TRIAL_FAILED)
             TRY(results_write_reason(copier->draft, place, &(Reason){{0}}, error));
         size_t row = copier->count++;
-        reshape_row(copier, audited, row);
-        record.checksum = checksum_of_done(&copier->draft->layout, &record, &copier->rows, row);
-        lack = lack_of(copier->growth->manifest->plan, place, &record, &copier->rows, row);
+        copy_traces(copier, audited, row);
+        backfill = seal_copy(copier, audited->trial, place, &record, row);
     }
-    trial_table_set(copier->table, place, &record, lack);
+    trial_table_set(copier->table, place, &record, backfill);
     return STATUS_OK;
 }
 

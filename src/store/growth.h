@@ -3,9 +3,25 @@
 #define OSPO_STORE_GROWTH_H
 
 #include "store/manifest.h"
-#include "store/rerun.h"
 #include "store/trial_table.h"
 #include "sweep/match.h"
+#include "sweep/selection.h"
+
+/* The trials of one plan that --rerun selects. All zero selects none. */
+typedef struct {
+    bool *cells, *seeds;
+    size_t seed_count;
+    bool any;
+} Rerun;
+
+/* With `sizes`, a trial that is selected brings its repeats with it. `selection` may be NULL. */
+Status rerun_create(const Selection *selection, const Plan *plan, const CellSize *sizes,
+                    Arena *arena, Rerun *rerun, Error *error);
+
+static inline bool rerun_has(const Rerun *rerun, size_t trial) {
+    return rerun->any && rerun->cells[trial / rerun->seed_count] &&
+           rerun->seeds[trial % rerun->seed_count];
+}
 
 typedef struct {
     const Results *old;

@@ -1,30 +1,28 @@
 #include "store/keys.h"
 
+#include <ctype.h>
 #include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
+
+#include "base/number.h"
 
 enum { WINDOW_BYTES = 1 << 18 };
 
 static size_t column_count(const Results *results) {
-    return results->key_names.count + (results->layout.ignored_bytes > 0);
-}
-
-static const Dataset *column_at(const Results *results, size_t key) {
-    return key < results->key_names.count ? &results->keys[key] : &results->ignored;
+    return results->key_names.count + DERIVED_COUNT;
 }
 
 Status key_reader_create(const Results *results, Arena *arena, KeyReader *reader, Error *error) {
-    const size_t row_bytes = results->layout.key_bytes + results->layout.ignored_bytes;
+    const Layout *layout = &results->layout;
+    const size_t row_bytes = layout->key_bytes + layout->derived_bytes[DERIVED_IGNORED];
     *reader = (KeyReader){.results = results,
+                          .value = {.arena = arena},
                           .capacity = 1 + WINDOW_BYTES / row_bytes,
                           .cells = NEW(arena, char *, column_count(results))};
     TRY(ospo_arena_check(arena, error));
     for (size_t key = 0; key < column_count(results); key++)
-        reader->cells[key] = NEW(arena, char, reader->capacity *column_at(results, key)->size);
+        reader->cells[key] = NEW(arena, char, results->keys[key].size * reader->capacity);
     return ospo_arena_check(arena, error);
 }
 
@@ -40,58 +38,79 @@ Status key_reader_seek(KeyReader *reader, size_t trial, Error *error) {
     reader->first = trial;
     reader->count = window_size(reader, trial);
     for (size_t key = 0; key < column_count(results); key++)
-        TRY(dataset_read(column_at(results, key), trial, reader->count, reader->cells[key], error));
+        if (results->keys[key].size > 0)
+            TRY(dataset_read(&results->keys[key], trial, reader->count, reader->cells[key], error));
     return STATUS_OK;
 }
 
 const char *key_cell(const KeyReader *reader, size_t trial, size_t key) {
-    return reader->cells[key] + (trial - reader->first) * column_at(reader->results, key)->size;
+    return reader->cells[key] + (trial - reader->first) * reader->results->keys[key].size;
+}
+
+/* Bare where no shell would change it, and else in single quotes. */
+static void add_shell_word(const char *text, Text *out) {
+    const char *at = text;
+    while (isalnum((unsigned char)*at) || (*at && strchr("_-+.,:/@%", *at)))
+        at++;
+    if (*at == '\0') {
+        ospo_text_add(out, text);
+        return;
+    }
+    ospo_text_add(out, "'");
+    for (at = text; *at; at++)
+        ospo_text_format(out, *at == '\'' ? "'\\%c'" : "%c", *at);
+    ospo_text_add(out, "'");
 }
 
 Status key_reader_describe(KeyReader *reader, size_t trial, Text *out, Error *error) {
     TRY(key_reader_seek(reader, trial, error));
     const Results *results = reader->results;
     for (size_t key = 0; key < results->key_names.count; key++) {
-        ospo_text_format(out, "%s%s=", key ? " " : "", results->key_names.names[key]);
+        ospo_text_clear(&reader->value);
         cell_format(results->keys[key].type, results->keys[key].size, key_cell(reader, trial, key),
-                    out);
+                    &reader->value);
+        ospo_text_add(out, key ? " " : "");
+        add_shell_word(results->key_names.names[key], out);
+        ospo_text_add(out, "=");
+        add_shell_word(ospo_text_string(&reader->value), out);
     }
+    TRY(ospo_arena_check(reader->value.arena, error));
     return ospo_arena_check(out->arena, error);
 }
 
-/* sums: of the key columns, and of `ignored`. */
-static Status sum_columns(const Results *results, Arena *arena, uLong sums[2], Error *error) {
+static Status add_to_checksum(const KeyReader *reader, size_t key, uLong *sum, Error *error) {
+    const Dataset *column = &reader->results->keys[key];
+    for (size_t first = 0; first < column->shape[0]; first += reader->capacity) {
+        const size_t count = window_size(reader, first);
+        TRY(dataset_read(column, first, count, reader->cells[key], error));
+        *sum = crc32_z(*sum, (const Bytef *)reader->cells[key], count * column->size);
+    }
+    return STATUS_OK;
+}
+
+static Status check_columns(const Results *results, Arena *arena, bool *intact, Error *error) {
     KeyReader reader;
     TRY(key_reader_create(results, arena, &reader, error));
-    for (size_t key = 0; key < column_count(results); key++) {
-        const Dataset *column = column_at(results, key);
-        uLong *sum = &sums[column == &results->ignored];
-        for (size_t first = 0; first < results->layout.trials; first += reader.capacity) {
-            size_t count = window_size(&reader, first);
-            TRY(dataset_read(column, first, count, reader.cells[key], error));
-            *sum = crc32_z(*sum, (const Bytef *)reader.cells[key], count * column->size);
-        }
+    uLong sum = 0;
+    for (size_t key = 0; key < results->key_names.count; key++)
+        TRY(add_to_checksum(&reader, key, &sum, error));
+    *intact = (int64_t)sum == hdf_read_integer(results->file, "key_checksum");
+    for (DerivedId id = 0; id < DERIVED_COUNT; id++) {
+        if (results->layout.derived_bytes[id] == 0)
+            continue;
+        const char *lines = hdf_read_text(results->file, derived_fields[id].name, arena);
+        sum = lines ? checksum_of_text(lines) : 0;
+        TRY(add_to_checksum(&reader, results->key_names.count + id, &sum, error));
+        *intact &= (int64_t)sum == hdf_read_integer(results->file, derived_fields[id].checksum);
     }
     return STATUS_OK;
 }
 
 Status keys_are_intact(const Results *results, bool *intact, Error *error) {
     Arena arena = {0};
-    uLong sums[2] = {0};
-    Status status = sum_columns(results, &arena, sums, error);
+    Status status = check_columns(results, &arena, intact, error);
     ospo_arena_free(&arena);
-    *intact = (int64_t)sums[0] == hdf_read_integer(results->file, "key_checksum") &&
-              (results->layout.ignored_bytes == 0 ||
-               (int64_t)sums[1] == hdf_read_integer(results->file, "ignored_checksum"));
     return status;
-}
-
-static void format_real(double number, char *text, size_t size) {
-    for (int digits = 15; digits <= 17; digits++) {
-        snprintf(text, size, "%.*g", digits, isnan(number) ? NAN : number);
-        if (strtod(text, NULL) == number)
-            return;
-    }
 }
 
 void cell_format(CellType type, size_t size, const char *cell, Text *out) {
@@ -107,11 +126,9 @@ void cell_format(CellType type, size_t size, const char *cell, Text *out) {
         double real;
     } value = {.int64 = 0};
     memcpy(&value, cell, size);
-    char text[32];
     const int64_t integers[] = {value.int8, value.int32, value.uint32, value.int64};
     if (type == CELL_REAL)
-        format_real(value.real, text, sizeof text);
+        ospo_text_add(out, ospo_number_shortest(value.real).text);
     else
-        snprintf(text, sizeof text, "%" PRId64, integers[type]);
-    ospo_text_add(out, text);
+        ospo_text_format(out, "%" PRId64, integers[type]);
 }

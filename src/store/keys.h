@@ -8,7 +8,8 @@
 typedef struct {
     const Results *results;
     size_t first, count, capacity;
-    char **cells; /* [keys + 1][capacity]; the last is `ignored` */
+    char **cells; /* [keys + DERIVED_COUNT][capacity] */
+    Text value;   /* scratch */
 } KeyReader;
 
 Status key_reader_create(const Results *results, Arena *arena, KeyReader *reader, Error *error);
@@ -16,7 +17,7 @@ Status key_reader_create(const Results *results, Arena *arena, KeyReader *reader
 /* Moves the window to hold this trial. */
 Status key_reader_seek(KeyReader *reader, size_t trial, Error *error);
 
-/* The bytes of one cell of a trial in the window. The key past the last is `ignored`. */
+/* The bytes of one cell of a trial in the window. The derived columns follow the keys. */
 const char *key_cell(const KeyReader *reader, size_t trial, size_t key);
 
 /* Adds the overrides that pick this trial, as "horizon=500 degree=6 ... seed=3". */

@@ -4,6 +4,7 @@
 
 #include "store/layout.h"
 #include "sweep/check.h"
+#include "sweep/columns.h"
 
 typedef struct {
     Plan *plan;
@@ -17,6 +18,9 @@ typedef struct {
 /* Reads the plan's files and checks its trials. */
 Status manifest_create(Plan *plan, Arena *arena, Manifest *manifest, Error *error);
 
+/* Keeps the room of an earlier file, whose seeds may have had more resources than the first now. */
+void manifest_keep_room(Manifest *manifest, size_t resources, Arena *arena);
+
 static inline CellSize manifest_size_of(const Manifest *manifest, size_t trial) {
     return manifest->size.cells[trial / plan_seed_count(manifest->plan)];
 }
@@ -26,6 +30,9 @@ static inline size_t manifest_original(const Manifest *manifest, size_t trial) {
     const size_t seeds = plan_seed_count(manifest->plan);
     return manifest_size_of(manifest, trial).original * seeds + trial % seeds;
 }
+
+/* The trial's cell of /trials/twin: 0 where the whole outcome is known. */
+int64_t manifest_twin(const Manifest *manifest, size_t trial);
 
 /* The corrections since this version that concern the trial, as bits of their places in the table.
  */

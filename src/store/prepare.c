@@ -13,17 +13,18 @@
 #include "sweep/inherit.h"
 
 typedef struct {
-    const Intent *intent;
+    const PrepareRequest *request;
     Prepared *prepared;
     Arena *arena;   /* the caller's */
     Arena *scratch; /* closes every file */
+    const Results *old;
     Rerun rerun;
-    bool *reset; /* [trials]: finished in the file, but to be run again */
+    bool *reset; /* [trials]: damaged or failed, and to be run again */
 } Preparer;
 
 static void add_this_run(const Preparer *self) {
     Runs *runs = &self->prepared->runs;
-    runs->runs[runs->count++] = *self->intent->run;
+    runs->runs[runs->count++] = *self->request->run;
 }
 
 static Status check_writable(const Place *place, Error *error) {
@@ -34,8 +35,8 @@ static Status check_writable(const Place *place, Error *error) {
 
 /* growth: NULL where there is nothing to keep. */
 static Status lay_out_anew(const Preparer *self, const Growth *growth, bool replace, Error *error) {
-    const Intent *intent = self->intent;
-    const Place *place = intent->place;
+    const PrepareRequest *request = self->request;
+    const Place *place = request->place;
     if (replace)
         TRY(check_writable(place, error));
     add_this_run(self);
@@ -44,30 +45,32 @@ static Status lay_out_anew(const Preparer *self, const Growth *growth, bool repl
     TRY(results_open_writer(place->draft, place->name, &self->prepared->manifest.layout,
                             MPI_COMM_NULL, self->scratch, &draft, error));
     if (growth) {
-        Transfer transfer = {.stop = intent->stop, .retry_failed = intent->retry_failed};
+        Transfer transfer = {.stop = request->stop, .retry_failed = request->retry_failed};
         TRY(growth_copy(growth, &transfer, draft, &self->prepared->table, error));
         self->prepared->damaged = transfer.damaged;
-        TRY(repeats_copy(&self->prepared->manifest, draft, &self->prepared->table, error));
+        TRY(repeats_copy(&self->prepared->manifest, draft, REPEATS_ALL, &self->prepared->table,
+                         error));
     }
-    if (self->prepared->table.lacking > 0)
-        TRY(hdf_check(hdf_write_integer(draft->file, FILLING_ATTRIBUTE, 1), "write", place->name,
-                      error));
+    if (self->prepared->table.to_backfill > 0)
+        TRY(hdf_check(hdf_write_integer(draft->file, FILLING_ATTRIBUTE, FILLING_MARKED), "write",
+                      place->name, error));
     TRY(results_close(draft, error));
+    unlink(place->fill_copy); /* a killed job's, of the file that goes */
     return place_publish(place, replace, error);
 }
 
 static Status check_sweep(Preparer *self, Error *error) {
-    const Intent *intent = self->intent;
+    const PrepareRequest *request = self->request;
     Manifest *manifest = &self->prepared->manifest;
-    atomic_store(intent->is_reading, true);
-    Status status = manifest_create(intent->plan, self->arena, manifest, error);
-    atomic_store(intent->is_reading, false);
+    atomic_store(request->is_reading, true);
+    Status status = manifest_create(request->plan, self->arena, manifest, error);
+    atomic_store(request->is_reading, false);
     TRY(status);
-    if (atomic_load(intent->stop))
+    if (atomic_load(request->stop))
         return FAIL(error, STATUS_STOPPED, "stopped");
-    TRY(rerun_create(intent->rerun, intent->plan, manifest->size.cells, self->scratch, &self->rerun,
-                     error));
-    if (intent->rerun && !self->rerun.any)
+    TRY(rerun_create(request->rerun, request->plan, manifest->size.cells, self->scratch,
+                     &self->rerun, error));
+    if (request->rerun && !self->rerun.any)
         return FAIL(error, STATUS_BAD_INPUT,
                     "--rerun selects no trial of this sweep; a key that a trial ignores does not "
                     "select it");
@@ -87,19 +90,18 @@ static Status load_trial(void *user, const Audited *audited, Error *error) {
     const Record *record = audited->record;
     const size_t trial = audited->trial;
     self->prepared->damaged += !audited->intact;
-    if (!audited->intact || rerun_has(&self->rerun, trial) ||
-        (record->status == TRIAL_FAILED && self->intent->retry_failed))
+    if (!audited->intact || (record->status == TRIAL_FAILED && self->request->retry_failed))
         self->reset[trial] = true;
     else if (record->status == TRIAL_DONE)
         trial_table_load(&self->prepared->table, trial, record,
-                         lack_of(self->intent->plan, trial, record, audited->rows, audited->row));
+                         backfill_needed(self->old, self->request->plan, audited));
     else
-        trial_table_load(&self->prepared->table, trial, record, LACKS_NOTHING);
+        trial_table_load(&self->prepared->table, trial, record, BACKFILL_NONE);
     return STATUS_OK;
 }
 
 static Status resume_in_place(const Preparer *self, Error *error) {
-    const Place *place = self->intent->place;
+    const Place *place = self->request->place;
     TrialTable *table = &self->prepared->table;
     TRY(check_writable(place, error));
     Results *results = NULL;
@@ -110,33 +112,29 @@ static Status resume_in_place(const Preparer *self, Error *error) {
         TRY(disk_reserve(results->writer.descriptor, place->name, (double)about.st_size, error));
     for (size_t trial = 0; trial < table->trials; trial++) {
         if (self->reset[trial]) {
-            TRY(results_write_reason(results, trial, &(Reason){{0}}, error));
-            trial_table_set(table, trial, &(Record){.status = TRIAL_LEFT}, LACKS_NOTHING);
+            TRY(results_clear_trial(results, trial, error));
+            trial_table_set(table, trial, &(Record){.status = TRIAL_LEFT}, BACKFILL_NONE);
         }
     }
     TRY(trial_table_write(table, results, error));
-    TRY(repeats_copy(&self->prepared->manifest, results, table, error));
+    TRY(repeats_copy(&self->prepared->manifest, results, REPEATS_NOT_DONE, table, error));
     TRY(results_close(results, error));
     add_this_run(self);
     return runs_append(place, &self->prepared->runs, error);
 }
 
-static bool same_layout(const Layout *one, const Layout *other) {
-    return one->trials == other->trials && one->points == other->points &&
-           one->price_columns == other->price_columns &&
-           one->offline_bound == other->offline_bound && one->holdout == other->holdout;
-}
-
 static Status compare(Preparer *self, const Results *old, Growth *growth, Error *error) {
-    const Intent *intent = self->intent;
+    const PrepareRequest *request = self->request;
     Plan *before = NULL;
     TRY(stored_plan(old, self->arena, &before, error));
-    TRY(plan_survey(before, error));
-    TRY(plan_inherit(intent->plan, before, intent->rerun, error));
+    TRY(plan_find_used_keys(before, error));
+    TRY(plan_inherit(request->plan, before, request->rerun, error));
     TRY(check_sweep(self, error));
+    manifest_keep_room(&self->prepared->manifest, old->layout.resources, self->arena);
+    TRY(plan_assume_imports(before, request->plan, error));
     *growth = (Growth){old, before, &self->prepared->manifest, .rerun_after = self->rerun};
-    TRY(rerun_create(intent->rerun, before, NULL, self->scratch, &growth->rerun_before, error));
-    TRY(plan_match_create(before, intent->plan, self->scratch, &growth->match, error));
+    TRY(rerun_create(request->rerun, before, NULL, self->scratch, &growth->rerun_before, error));
+    TRY(plan_match_create(before, request->plan, self->scratch, &growth->match, error));
     return growth_check(growth, self->scratch, error);
 }
 
@@ -150,19 +148,22 @@ static Status resume(Preparer *self, Results *old, Error *error) {
     bool keys_intact = false;
     TRY(keys_are_intact(old, &keys_intact, error));
     prepared->damaged_keys = !keys_intact;
-    if (!keys_intact || !plan_match_is_identity(growth.match) ||
-        !same_layout(&old->layout, &manifest->layout))
+    /* Done rows are never changed in place, so --rerun discards all of its trials or none. */
+    if (!keys_intact || self->rerun.any || !plan_match_is_identity(growth.match) ||
+        !layout_has_same_reports(&old->layout, &manifest->layout))
         return lay_out_anew(self, &growth, true, error);
 
+    self->old = old;
     self->reset = NEW(self->scratch, bool, old->layout.trials);
     TRY(ospo_arena_check(self->scratch, error));
-    TRY(results_audit(old, self->intent->stop, load_trial, self, error));
+    TRY(results_audit(old, self->request->stop, load_trial, self, error));
+    if (prepared->table.to_backfill == 0)
+        unlink(self->request->place->fill_copy);
     if (!trial_table_has_work(&prepared->table))
         return STATUS_OK;
     /* Attributes are never changed in place; a name or a path may have changed. */
-    if (strcmp(old->config, manifest->config) != 0 ||
-        old->layout.ignored_bytes != manifest->layout.ignored_bytes ||
-        old->layout.offline_slack != manifest->layout.offline_slack ||
+    if (strcmp(old->config, manifest->config) != 0 || old->filling == FILLING_UNMARKED ||
+        !layout_has_same_datasets(&old->layout, &manifest->layout) ||
         prepared->runs.count >= prepared->runs.capacity) {
         trial_table_clear(&prepared->table);
         return lay_out_anew(self, &growth, true, error);
@@ -172,14 +173,14 @@ static Status resume(Preparer *self, Results *old, Error *error) {
 }
 
 static Status prepare(Preparer *self, Error *error) {
-    const Intent *intent = self->intent;
-    const Place *place = intent->place;
+    const PrepareRequest *request = self->request;
+    const Place *place = request->place;
 
     struct stat about;
     if (stat(place->path, &about) != 0)
         return start_afresh(self, false, error);
     bool replaceable = about.st_size == 0 || results_recognise(place->path);
-    if (intent->overwrite && replaceable)
+    if (request->overwrite && replaceable)
         return start_afresh(self, true, error);
     Results *old = NULL;
     if (results_open(place->name, self->scratch, &old, error) == STATUS_OK)
@@ -190,13 +191,14 @@ static Status prepare(Preparer *self, Error *error) {
                             : "ospo never replaces such a file, so choose another output");
 }
 
-Status results_prepare(const Intent *intent, Arena *arena, Prepared *prepared, Error *error) {
+Status results_prepare(const PrepareRequest *request, Arena *arena, Prepared *prepared,
+                       Error *error) {
     *prepared = (Prepared){0};
     Arena scratch = {0};
-    Preparer self = {intent, prepared, arena, .scratch = &scratch};
-    unlink(intent->place->draft); /* a killed job's */
+    Preparer self = {request, prepared, arena, .scratch = &scratch};
+    unlink(request->place->draft); /* a killed job's */
     Status status = prepare(&self, error);
     ospo_arena_free(&scratch);
-    unlink(intent->place->draft);
+    unlink(request->place->draft);
     return status;
 }

@@ -18,7 +18,7 @@ typedef struct {
     /* Raised while the inputs are read and checked, which does not heed `stop`. Whoever sees `stop`
      * and then this may stop waiting: the file will not be changed. */
     atomic_bool *is_reading;
-} Intent;
+} PrepareRequest;
 
 typedef struct {
     Manifest manifest;
@@ -31,6 +31,7 @@ typedef struct {
 
 /* Reads the plan's inputs and checks its trials first. Leaves the file closed, and a complete one
  * untouched. */
-Status results_prepare(const Intent *intent, Arena *arena, Prepared *prepared, Error *error);
+Status results_prepare(const PrepareRequest *request, Arena *arena, Prepared *prepared,
+                       Error *error);
 
 #endif

@@ -3,6 +3,7 @@
 typedef struct {
     const Manifest *manifest;
     const Results *results;
+    RepeatScope scope;
     TrialTable *table;
     TraceRows rows;
 } Copier;
@@ -11,7 +12,13 @@ typedef struct {
 static int progress(const TrialTable *table, size_t trial) {
     if (table->records[trial].status != TRIAL_DONE)
         return table->records[trial].status == TRIAL_FAILED;
-    return 2 + LACKS_REPLAY - table->lacks[trial];
+    return 2 + BACKFILL_REPLAY - table->backfills[trial];
+}
+
+static bool is_due(const Copier *self, size_t from, size_t to) {
+    const bool may_write =
+        self->scope == REPEATS_ALL || self->table->records[to].status != TRIAL_DONE;
+    return may_write && progress(self->table, from) > progress(self->table, to);
 }
 
 static bool any_is_behind(const Manifest *manifest, const TrialTable *table) {
@@ -34,7 +41,7 @@ static Status copy_rows(const Copier *self, size_t from, size_t to, size_t count
         if (table->records[from].status == TRIAL_FAILED ||
             table->records[to].status == TRIAL_FAILED)
             TRY(results_write_reason(self->results, to, &reason, error));
-        trial_table_set(table, to, &table->records[from], (Lack)table->lacks[from]);
+        trial_table_set(table, to, &table->records[from], (Backfill)table->backfills[from]);
     }
     return STATUS_OK;
 }
@@ -45,8 +52,7 @@ static Status copy_cell(const Copier *self, size_t from, size_t to, Error *error
     for (size_t seed = 0; seed < seeds;) {
         size_t count = 0;
         while (seed + count < seeds && count < self->rows.capacity &&
-               progress(self->table, from * seeds + seed + count) >
-                   progress(self->table, to * seeds + seed + count))
+               is_due(self, from * seeds + seed + count, to * seeds + seed + count))
             count++;
         if (count > 0)
             TRY(copy_rows(self, from * seeds + seed, to * seeds + seed, count, error));
@@ -69,31 +75,31 @@ static Status copy_all(Copier *self, Arena *arena, Error *error) {
     return trial_table_write(self->table, self->results, error);
 }
 
-Status repeats_copy(const Manifest *manifest, const Results *results, TrialTable *table,
-                    Error *error) {
+Status repeats_copy(const Manifest *manifest, const Results *results, RepeatScope scope,
+                    TrialTable *table, Error *error) {
     if (!any_is_behind(manifest, table))
         return STATUS_OK;
     Arena arena = {0};
-    Status status = copy_all(&(Copier){manifest, results, table, {0}}, &arena, error);
+    Status status = copy_all(&(Copier){manifest, results, scope, table, {0}}, &arena, error);
     ospo_arena_free(&arena);
     return status;
 }
 
-static Status open_and_copy(const Place *place, const Manifest *manifest, TrialTable *table,
-                            Arena *arena, Error *error) {
+static Status open_and_copy(const Place *place, const Manifest *manifest, RepeatScope scope,
+                            TrialTable *table, Arena *arena, Error *error) {
     Results *results = NULL;
     TRY(results_open_writer(place->path, place->name, &manifest->layout, MPI_COMM_NULL, arena,
                             &results, error));
-    TRY(repeats_copy(manifest, results, table, error));
+    TRY(repeats_copy(manifest, results, scope, table, error));
     return results_close(results, error);
 }
 
-Status repeats_update(const Place *place, const Manifest *manifest, TrialTable *table,
-                      Error *error) {
+Status repeats_update(const Place *place, const Manifest *manifest, RepeatScope scope,
+                      TrialTable *table, Error *error) {
     if (!any_is_behind(manifest, table))
         return STATUS_OK;
     Arena arena = {0};
-    Status status = open_and_copy(place, manifest, table, &arena, error);
+    Status status = open_and_copy(place, manifest, scope, table, &arena, error);
     ospo_arena_free(&arena);
     return status;
 }

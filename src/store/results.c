@@ -4,9 +4,12 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "store/measures.h"
 
 enum { SLICE_ROWS = 4096, HEAD_BYTES = 16384 };
 
@@ -54,48 +57,79 @@ static Status open_column(Results *results, const char *name, Dataset *dataset, 
     return expect(results, dataset->shape[0] == results->layout.trials, name, error);
 }
 
+static Status open_trace(Results *results, TraceId id, Error *error) {
+    const TraceField *field = &trace_fields[id];
+    Dataset *trace = &results->traces[id];
+    size_t shape[3];
+    const int dimensions = layout_shape(&results->layout, field->axes, shape);
+    TRY(open_dataset(results, trace_group(id), field->name, dimensions, trace, error));
+    bool fits = trace->type == field->type;
+    for (int at = 0; at < dimensions; at++)
+        fits &= trace->shape[at] == shape[at];
+    return expect(results, fits, field->name, error);
+}
+
+static Status open_measures(Results *results, Error *error) {
+    const MeasureNames *names = &results->layout.measures;
+    results->measures = NEW(&results->arena, Dataset, names->count);
+    TRY(ospo_arena_check(&results->arena, error));
+    for (size_t at = 0; at < names->count; at++) {
+        TRY(open_column(results, names->of[at], &results->measures[at], error));
+        TRY(expect(results, results->measures[at].type == CELL_REAL, names->of[at], error));
+    }
+    return STATUS_OK;
+}
+
 static Status open_rows(Results *results, Error *error) {
     const Layout *layout = &results->layout;
     for (FieldId id = 0; id < FIELD_COUNT; id++) {
         const Field *field = &record_fields[id];
-        if (!layout_has_field(layout, id))
+        if (!layout->has_field[id])
             continue;
         TRY(open_column(results, field->name, &results->fields[id], error));
         TRY(expect(results, results->fields[id].type == field->type, field->name, error));
     }
     TRY(open_column(results, "reason", &results->reason, error));
     TRY(expect(results, results->reason.size == REASON_BYTES, "reason", error));
-    for (TraceId id = 0; id < TRACE_COUNT && layout_trace_bytes(layout, id); id++) {
-        Dataset *trace = &results->traces[id];
-        TRY(open_dataset(results, "/traces", trace_names[id], 2 + (id == TRACE_PRICES), trace,
-                         error));
-        bool fits = trace->shape[0] == layout->trials && trace->shape[1] == layout->points &&
-                    trace->type == (id == TRACE_ROUND ? CELL_INT64 : CELL_REAL);
-        TRY(expect(results, fits, trace_names[id], error));
-    }
-    return STATUS_OK;
+    for (TraceId id = 0; id < TRACE_MEASURES; id++)
+        if (layout->has_trace[id])
+            TRY(open_trace(results, id, error));
+    return open_measures(results, error);
+}
+
+static bool has_dataset(const Results *results, const char *group, const char *name) {
+    char path[256];
+    snprintf(path, sizeof path, "%s/%s", group, name);
+    return H5Lexists(results->file, path, H5P_DEFAULT) > 0;
 }
 
 static Status read_layout(Results *results, Error *error) {
     Dataset dataset;
     TRY(open_dataset(results, "/traces", "round", 2, &dataset, error));
     Layout *layout = &results->layout;
-    *layout = (Layout){
-        .trials = dataset.shape[0],
-        .points = dataset.shape[1],
-        .offline_bound = H5Lexists(results->file, "/trials/offline_bound", H5P_DEFAULT) > 0,
-        .offline_slack = H5Lexists(results->file, "/trials/offline_slack", H5P_DEFAULT) > 0,
-        .holdout = H5Lexists(results->file, "/trials/holdout_loss", H5P_DEFAULT) > 0,
-    };
-    if (H5Lexists(results->file, "/traces/prices", H5P_DEFAULT) > 0) {
-        TRY(open_dataset(results, "/traces", "prices", 3, &dataset, error));
-        layout->price_columns = dataset.shape[2];
+    *layout = (Layout){.trials = dataset.shape[0], .points = dataset.shape[1]};
+    if (has_dataset(results, "", "resource")) {
+        TRY(open_dataset(results, "", "resource", 1, &dataset, error));
+        layout->resources = dataset.shape[0];
     }
+    for (FieldId id = 0; id < FIELD_COUNT; id++)
+        layout->has_field[id] = record_fields[id].presence == IN_EVERY_FILE ||
+                                has_dataset(results, "/trials", record_fields[id].name);
+    for (TraceId id = 0; id < TRACE_MEASURES; id++)
+        layout->has_trace[id] = trace_fields[id].presence == IN_EVERY_FILE ||
+                                has_dataset(results, trace_group(id), trace_fields[id].name);
+    const char *measures = hdf_read_text(results->file, MEASURES_ATTRIBUTE, &results->arena);
+    TRY(expect(results, measures_parse(measures ? measures : "", &layout->measures),
+               MEASURES_ATTRIBUTE, error));
+    layout->has_trace[TRACE_MEASURES] = layout->measures.count > 0;
     hsize_t bytes = 0;
     H5Fget_filesize(results->file, &bytes);
-    double cells = (double)layout->trials * (double)layout->points;
-    return expect(results, cells > 0 && cells * (1.0 + layout->price_columns) < (double)bytes,
-                  "/traces", error);
+    const double points = (double)layout->points;
+    const double per_resource = layout->has_trace[TRACE_PRICES] ? points : 1;
+    const double cells =
+        (double)layout->trials * (points + per_resource * (double)layout->resources);
+    return expect(results, layout->trials > 0 && points > 0 && cells < (double)bytes, "/traces",
+                  error);
 }
 
 static Status open_keys(Results *results, const char *list, Error *error) {
@@ -104,7 +138,7 @@ static Status open_keys(Results *results, const char *list, Error *error) {
     for (const char *at = list; *at; at++)
         count += *at == ',';
     const char **names = NEW(&results->arena, const char *, count);
-    results->keys = NEW(&results->arena, Dataset, count);
+    results->keys = NEW(&results->arena, Dataset, count + DERIVED_COUNT);
     TRY(ospo_arena_check(&results->arena, error));
     for (size_t key = 0; key < count; key++) {
         names[key] = strsep(&rest, ",");
@@ -113,11 +147,16 @@ static Status open_keys(Results *results, const char *list, Error *error) {
         results->layout.key_bytes += results->keys[key].size;
     }
     results->key_names = (Names){names, count};
-    if (H5Lexists(results->file, "/trials/ignored", H5P_DEFAULT) <= 0)
-        return STATUS_OK;
-    TRY(open_column(results, "ignored", &results->ignored, error));
-    results->layout.ignored_bytes = results->ignored.size;
-    return expect(results, results->ignored.type == CELL_TEXT, "ignored", error);
+    for (DerivedId id = 0; id < DERIVED_COUNT; id++) {
+        const DerivedField *field = &derived_fields[id];
+        Dataset *column = &results->keys[count + id];
+        if (!has_dataset(results, "/trials", field->name))
+            continue;
+        TRY(open_column(results, field->name, column, error));
+        TRY(expect(results, column->type == field->type, field->name, error));
+        results->layout.derived_bytes[id] = column->size;
+    }
+    return STATUS_OK;
 }
 
 static bool is_ours(hid_t file, Arena *arena) {
@@ -144,6 +183,8 @@ static Status read_header(Results *results, Error *error) {
     if (hdf_read_integer(results->file, "config_checksum") != checksum_of_text(results->config))
         return FAIL(error, STATUS_BAD_INPUT,
                     "%s is damaged: its config does not match its checksum", results->name);
+    const int64_t filling = hdf_read_integer(results->file, FILLING_ATTRIBUTE);
+    results->filling = filling > 0 ? (Filling)filling : FILLING_NONE;
     TRY(read_layout(results, error));
     return open_keys(results, keys, error);
 }
@@ -226,8 +267,8 @@ Status results_read_records(const Results *results, size_t first, size_t count, 
         size_t rows = slice_size(at, count);
         for (FieldId id = 0; id < FIELD_COUNT; id++) {
             const Field *field = &record_fields[id];
-            bool present = layout_has_field(&results->layout, id);
-            cells[0] = NAN;
+            bool present = results->layout.has_field[id];
+            cells[0] = field->type == CELL_REAL ? NAN : 0;
             if (present)
                 TRY(dataset_read(&results->fields[id], first + at, rows, cells, error));
             copy_cells((char *)(records + at) + field->offset, sizeof *records, (char *)cells,
@@ -244,7 +285,7 @@ Status results_write_records(const Results *results, size_t first, size_t count,
         size_t rows = slice_size(at, count);
         for (int id = FIELD_COUNT - 1; id >= FIELD_STATUS; id--) {
             const Field *field = &record_fields[id];
-            if (!layout_has_field(&results->layout, id))
+            if (!results->layout.has_field[id])
                 continue;
             copy_cells((char *)cells, field->size, (const char *)(records + at) + field->offset,
                        sizeof *records, field->size, rows);
@@ -256,16 +297,20 @@ Status results_write_records(const Results *results, size_t first, size_t count,
 
 Status results_read_traces(const Results *results, size_t first, size_t count,
                            const TraceRows *rows, Error *error) {
-    for (TraceId id = 0; id < TRACE_COUNT && rows->row_bytes[id]; id++)
-        TRY(dataset_read(&results->traces[id], first, count, rows->bytes[id], error));
-    return STATUS_OK;
+    for (TraceId id = 0; id < TRACE_MEASURES; id++)
+        if (rows->row_bytes[id])
+            TRY(dataset_read(&results->traces[id], first, count, rows->bytes[id], error));
+    return measures_read(results->measures, results->layout.measures.count, first, count,
+                         (double *)trace_row(rows, TRACE_MEASURES, 0), error);
 }
 
 Status results_write_traces(const Results *results, size_t first, size_t count,
                             const TraceRows *rows, size_t row, Error *error) {
-    for (TraceId id = 0; id < TRACE_COUNT && rows->row_bytes[id]; id++)
-        TRY(dataset_write(&results->traces[id], first, count, trace_row(rows, id, row), error));
-    return STATUS_OK;
+    for (TraceId id = 0; id < TRACE_MEASURES; id++)
+        if (rows->row_bytes[id])
+            TRY(dataset_write(&results->traces[id], first, count, trace_row(rows, id, row), error));
+    return measures_write(results->measures, results->layout.measures.count, first, count,
+                          (const double *)trace_row(rows, TRACE_MEASURES, row), error);
 }
 
 Reason reason_from(const char *text) {
@@ -286,6 +331,11 @@ Status results_read_reason(const Results *results, size_t trial, Reason *reason,
 Status results_write_reason(const Results *results, size_t trial, const Reason *reason,
                             Error *error) {
     return dataset_write(&results->reason, trial, 1, reason->text, error);
+}
+
+Status results_clear_trial(const Results *results, size_t trial, Error *error) {
+    TRY(dataset_write(&results->fields[FIELD_STATUS], trial, 1, &(int8_t){TRIAL_LEFT}, error));
+    return results_write_reason(results, trial, &(Reason){{0}}, error);
 }
 
 Status results_sync(const Results *results, Error *error) {

@@ -6,10 +6,16 @@
 
 enum { CAPACITY_LEAST = 64, CAPACITY_MOST = 1 << 20 };
 
+typedef struct {
+    const char *name;
+    CellType type;
+    size_t offset, size; /* within a Run */
+} Member;
+
 #define MEMBER(name, type) \
     { #name, type, offsetof(Run, name), sizeof(((Run *)NULL)->name) }
 
-static const Field members[] = {
+static const Member members[] = {
     MEMBER(time, CELL_TEXT),      MEMBER(hosts, CELL_TEXT),        MEMBER(nodes, CELL_INT32),
     MEMBER(ranks, CELL_INT32),    MEMBER(slurm_job, CELL_TEXT),    MEMBER(io, CELL_TEXT),
     MEMBER(kernel, CELL_TEXT),    MEMBER(ospo_version, CELL_TEXT), MEMBER(git_commit, CELL_TEXT),
@@ -18,7 +24,7 @@ static const Field members[] = {
 
 static hid_t run_type(Arena *arena) {
     hid_t type = hdf_keep(arena, H5Tcreate(H5T_COMPOUND, sizeof(Run)));
-    for (const Field *member = members; member->name; member++)
+    for (const Member *member = members; member->name; member++)
         H5Tinsert(type, member->name, member->offset, hdf_type(arena, member->type, member->size));
     return type;
 }
@@ -37,7 +43,7 @@ static Status read_all(const Results *results, Arena *ids, Arena *arena, Runs *r
     TRY(hdf_check(H5Dread(dataset, run_type(ids), H5S_ALL, H5S_ALL, H5P_DEFAULT, runs->runs),
                   "read", results->name, error));
     for (size_t run = 0; run < count; run++)
-        for (const Field *member = members; member->name; member++)
+        for (const Member *member = members; member->name; member++)
             if (member->type == CELL_TEXT)
                 ((char *)&runs->runs[run])[member->offset + member->size - 1] = '\0';
     return STATUS_OK;
@@ -50,17 +56,26 @@ Status runs_read(const Results *results, Arena *arena, Runs *runs, Error *error)
     return status;
 }
 
+#define MISREAD_BY(version) \
+    ". If nobody has edited it, ospo " version " misread it, and the trials need to be run again"
+
 const char *runs_misreading(const Results *results, const char *key) {
     Arena arena = {0};
     Runs runs;
     Error ignored;
-    const bool suspect = (strcmp(key, "problem.file") == 0 || strcmp(key, "data.file") == 0) &&
-                         runs_read(results, &arena, &runs, &ignored) == STATUS_OK &&
-                         runs.count > 0 && strcmp(runs.runs[0].ospo_version, "1.0.0") == 0;
+    const bool is_read = strcmp(key, "problem.file") == 0 ||
+                         ospo_list_has("data.file data.history data.forecast data.rates", key);
+    const char *version =
+        is_read && runs_read(results, &arena, &runs, &ignored) == STATUS_OK && runs.count > 0
+            ? runs.runs[0].ospo_version
+            : "";
+    const char *advice = "";
+    if (strcmp(version, "1.0.0") == 0)
+        advice = MISREAD_BY("1.0.0");
+    else if (strcmp(version, "1.1.0") == 0)
+        advice = MISREAD_BY("1.1.0");
     ospo_arena_free(&arena);
-    return suspect ? ". If nobody has edited it, ospo 1.0.0 misread it, and the trials need to be "
-                     "run again"
-                   : "";
+    return advice;
 }
 
 Status runs_create(hid_t file, const char *name, const Runs *runs, Arena *arena, Error *error) {

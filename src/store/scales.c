@@ -19,32 +19,30 @@ herr_t scale_declare(hid_t dataset, const char *name, Arena *arena) {
     return write_word(dataset, "NAME", name, arena);
 }
 
-static int dimensions_of(hid_t dataset, Arena *arena) {
-    return H5Sget_simple_extent_ndims(hdf_keep(arena, H5Dget_space(dataset)));
-}
-
-static herr_t list_scales(hid_t dataset, const hid_t *scales, Arena *arena) {
-    const int dimensions = dimensions_of(dataset, arena);
+static herr_t list_scales(Scaled scaled, const hid_t *scales, Arena *arena) {
     hobj_ref_t references[SCALES_MOST];
     hvl_t lists[SCALES_MOST];
-    for (int at = 0; at < dimensions; at++) {
-        lists[at] = (hvl_t){1, &references[at]};
-        if (H5Rcreate(&references[at], scales[at], ".", H5R_OBJECT, H5I_INVALID_HID) < 0)
+    size_t dimensions = 0;
+    for (int axis = 0; axis < SCALES_MOST; axis++) {
+        if (!(scaled.axes & 1U << axis))
+            continue;
+        lists[dimensions++] = (hvl_t){1, &references[axis]};
+        if (H5Rcreate(&references[axis], scales[axis], ".", H5R_OBJECT, H5I_INVALID_HID) < 0)
             return -1;
     }
     hid_t type = hdf_keep(arena, H5Tvlen_create(H5T_STD_REF_OBJ));
-    return hdf_write_attribute(dataset, "DIMENSION_LIST", type, (size_t)dimensions, lists);
+    return hdf_write_attribute(scaled.id, "DIMENSION_LIST", type, dimensions, lists);
 }
 
-static herr_t list_uses(hid_t scale, int dimension, const hid_t *datasets, size_t count,
-                        Arena *arena) {
+static herr_t list_uses(hid_t scale, int axis, const Scaled *datasets, size_t count, Arena *arena) {
     Use *uses = NEW(arena, Use, count);
     size_t used = 0;
     for (size_t at = 0; uses && at < count; at++) {
-        if (dimensions_of(datasets[at], arena) <= dimension)
+        if (!(datasets[at].axes & 1U << axis))
             continue;
-        uses[used].dimension = dimension;
-        if (H5Rcreate(&uses[used++].dataset, datasets[at], ".", H5R_OBJECT, H5I_INVALID_HID) < 0)
+        const unsigned earlier_axes = datasets[at].axes & ((1U << axis) - 1);
+        uses[used].dimension = __builtin_popcount(earlier_axes);
+        if (H5Rcreate(&uses[used++].dataset, datasets[at].id, ".", H5R_OBJECT, H5I_INVALID_HID) < 0)
             return -1;
     }
     if (used == 0)
@@ -55,12 +53,12 @@ static herr_t list_uses(hid_t scale, int dimension, const hid_t *datasets, size_
     return hdf_write_attribute(scale, "REFERENCE_LIST", type, used, uses);
 }
 
-herr_t scales_attach(const hid_t *scales, const hid_t *datasets, size_t count, Arena *arena) {
+herr_t scales_attach(const hid_t *scales, const Scaled *datasets, size_t count, Arena *arena) {
     for (size_t at = 0; at < count; at++)
         if (list_scales(datasets[at], scales, arena) < 0)
             return -1;
-    for (int dimension = 0; dimension < SCALES_MOST; dimension++)
-        if (list_uses(scales[dimension], dimension, datasets, count, arena) < 0)
+    for (int axis = 0; axis < SCALES_MOST; axis++)
+        if (list_uses(scales[axis], axis, datasets, count, arena) < 0)
             return -1;
     return 0;
 }

@@ -7,8 +7,13 @@
 
 enum { SCALES_MOST = 3 };
 
-/* Gives dimension d of each dataset the scale scales[d]. Call it once, with all the datasets. */
-herr_t scales_attach(const hid_t *scales, const hid_t *datasets, size_t count, Arena *arena);
+typedef struct {
+    hid_t id;
+    unsigned axes; /* bit k for a dimension with the scale k */
+} Scaled;
+
+/* Call it once, with all the datasets. */
+herr_t scales_attach(const hid_t *scales, const Scaled *datasets, size_t count, Arena *arena);
 
 /* Makes a dataset a scale. */
 herr_t scale_declare(hid_t dataset, const char *name, Arena *arena);

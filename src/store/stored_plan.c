@@ -34,7 +34,7 @@ Status stored_plan(const Results *results, Arena *arena, Plan **plan, Error *err
     TRY(ospo_arena_check(arena, error));
     input_hashes_parse(results->inputs, plan_input_count(*plan), hashes);
     TRY(read_horizons(results, *plan, arena, horizons, error));
-    plan_recall(*plan, hashes, horizons);
+    plan_restore_inputs(*plan, hashes, horizons);
     return STATUS_OK;
 }
 
@@ -85,7 +85,8 @@ Status stored_manifest(const Results *results, Names moves, bool may_run_code, A
     PlanMatch *match = NULL;
     if (same)
         TRY(check_files(results, stored, plan, error));
-    TRY(plan_survey(stored, error));
+    TRY(plan_find_used_keys(stored, error));
+    TRY(plan_assume_imports(stored, plan, error));
     TRY(plan_match_create(stored, plan, arena, &match, error));
     for (size_t trial = 0; same && trial < plan_trial_count(plan); trial++) {
         const size_t place = plan_match_find(match, trial);

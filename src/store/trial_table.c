@@ -8,7 +8,7 @@ enum { BLOCK_ROWS = 512 };
 Status trial_table_create(size_t trials, Arena *arena, TrialTable *table, Error *error) {
     *table = (TrialTable){.trials = trials,
                           .records = NEW(arena, Record, trials),
-                          .lacks = NEW(arena, uint8_t, trials),
+                          .backfills = NEW(arena, uint8_t, trials),
                           .dirty = NEW(arena, bool, trials / BLOCK_ROWS + 2)};
     TRY(ospo_arena_check(arena, error));
     /* Page faults are cheap now, and dear once a second thread runs and ranks are waiting. */
@@ -18,24 +18,24 @@ Status trial_table_create(size_t trials, Arena *arena, TrialTable *table, Error 
 
 void trial_table_clear(TrialTable *table) {
     memset(table->records, 0, table->trials * sizeof(Record));
-    memset(table->lacks, 0, table->trials);
-    table->done = table->failed = table->lacking = 0;
+    memset(table->backfills, 0, table->trials);
+    table->done = table->failed = table->to_backfill = 0;
 }
 
-void trial_table_load(TrialTable *table, size_t trial, const Record *record, Lack lack) {
+void trial_table_load(TrialTable *table, size_t trial, const Record *record, Backfill backfill) {
     Record *kept = &table->records[trial];
     table->done -= kept->status == TRIAL_DONE;
     table->failed -= kept->status == TRIAL_FAILED;
-    table->lacking -= table->lacks[trial] != LACKS_NOTHING;
+    table->to_backfill -= table->backfills[trial] != BACKFILL_NONE;
     *kept = *record;
-    table->lacks[trial] = (uint8_t)lack;
-    table->lacking += lack != LACKS_NOTHING;
+    table->backfills[trial] = (uint8_t)backfill;
+    table->to_backfill += backfill != BACKFILL_NONE;
     table->done += kept->status == TRIAL_DONE;
     table->failed += kept->status == TRIAL_FAILED;
 }
 
-void trial_table_set(TrialTable *table, size_t trial, const Record *record, Lack lack) {
-    trial_table_load(table, trial, record, lack);
+void trial_table_set(TrialTable *table, size_t trial, const Record *record, Backfill backfill) {
+    trial_table_load(table, trial, record, backfill);
     table->dirty[trial / BLOCK_ROWS] = true;
     table->any_dirty = true;
 }

@@ -2,14 +2,14 @@
 #ifndef OSPO_STORE_TRIAL_TABLE_H
 #define OSPO_STORE_TRIAL_TABLE_H
 
-#include "store/lack.h"
+#include "store/backfill.h"
 
 typedef struct {
     size_t trials, done, failed;
-    size_t lacking;  /* of those done */
-    uint8_t *lacks;  /* [trials]: a Lack */
-    Record *records; /* [trials] */
-    bool *dirty;     /* for each block of rows, whether the file lags behind */
+    size_t to_backfill; /* of those done */
+    uint8_t *backfills; /* [trials]: a Backfill */
+    Record *records;    /* [trials] */
+    bool *dirty;        /* for each block of rows, whether the file lags behind */
     bool any_dirty;
 } TrialTable;
 
@@ -19,10 +19,10 @@ Status trial_table_create(size_t trials, Arena *arena, TrialTable *table, Error 
 void trial_table_clear(TrialTable *table);
 
 /* Takes a record that the file has already. */
-void trial_table_load(TrialTable *table, size_t trial, const Record *record, Lack lack);
+void trial_table_load(TrialTable *table, size_t trial, const Record *record, Backfill backfill);
 
 /* Takes a record for the next trial_table_write. */
-void trial_table_set(TrialTable *table, size_t trial, const Record *record, Lack lack);
+void trial_table_set(TrialTable *table, size_t trial, const Record *record, Backfill backfill);
 
 Status trial_table_write(TrialTable *table, const Results *results, Error *error);
 
@@ -31,7 +31,7 @@ static inline size_t trial_table_left(const TrialTable *table) {
 }
 
 static inline bool trial_table_has_work(const TrialTable *table) {
-    return trial_table_left(table) + table->lacking > 0;
+    return trial_table_left(table) + table->to_backfill > 0;
 }
 
 #endif

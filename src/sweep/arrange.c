@@ -76,7 +76,11 @@ static Status lift_default(const Config *config, Block *block, size_t index, Err
     Key *own = block->keys[index] = NEW(config->arena, Key, 1);
     TRY(ospo_arena_check(config->arena, error));
     key->lifted = true;
-    *own = (Key){.field = key->field, .initial.integer = (int64_t)option->high};
+    *own = (Key){.field = key->field};
+    if (option->type == OPTION_CHOICE)
+        own->initial.choice = (int)option->high;
+    else
+        own->initial.integer = (int64_t)option->high;
     return key_reset(own, config->arena, error);
 }
 
@@ -119,9 +123,8 @@ static Status create_blocks(Plan *plan, Error *error) {
 }
 
 static bool is_free_axis(const Plan *plan, size_t key) {
-    for (Role role = 0; role < ROLES; role++)
-        if (key == plan->config.roles[role])
-            return false;
+    if (config_has_role(&plan->config, key))
+        return false;
     for (size_t at = 0; at < plan->block_count; at++)
         if (plan->blocks[at].keys[key]->swept)
             return true;
@@ -215,18 +218,23 @@ static bool same_inputs(const Config *config, const Block *one, const Block *oth
     return true;
 }
 
+static bool names_plugin(const Config *config, const Block *block) {
+    for (size_t key = 0; key < config->key_count; key++)
+        if (key_names_plugin(block->keys[key]))
+            return true;
+    return false;
+}
+
 static Status list_plugins(Plan *plan, Error *error) {
-    const Config *config = &plan->config;
-    Labels plugins = {.arena = config->arena};
+    Labels plugins = {.arena = plan->config.arena};
     for (const Block *block = plan->blocks; block < plan->blocks + plan->block_count; block++) {
-        if (!key_names_plugin(block->keys[config->policy_key]) &&
-            !key_names_plugin(block->keys[config->roles[LOSS]]) &&
-            !key_names_plugin(block->keys[config->roles[MODEL]]))
-            continue;
-        for (size_t cell = 0; cell < block->cell_count; cell++) {
-            const char *plugin = cell_plugin((Cell){plan, block, block->first_cell + cell});
-            if (plugin)
-                TRY(labels_add(&plugins, plugin, &(size_t){0}, error));
+        const size_t cells = names_plugin(&plan->config, block) ? block->cell_count : 0;
+        for (size_t cell = 0; cell < cells; cell++) {
+            TrialSettings settings;
+            cell_settings((Cell){plan, block, block->first_cell + cell}, &settings);
+            for (PluginRole role = 0; role < PLUGIN_ROLES; role++)
+                if (trial_plugin(&settings, role))
+                    TRY(labels_add(&plugins, trial_plugin(&settings, role), &(size_t){0}, error));
         }
     }
     plan->plugins = (Names){plugins.names, plugins.count};
@@ -255,14 +263,18 @@ static Status number_inputs(Plan *plan, Error *error) {
         plan->input_count += sets;
     }
     TRY(list_plugins(plan, error));
+    const size_t first_plugin = plan->input_count;
+    plan->plugin_roles = NEW(config->arena, PluginRole, plan->plugins.count);
     plan->input_count += plan->plugins.count;
     plan->input_cells = NEW(config->arena, uint32_t, plan->input_count);
     TRY(ospo_arena_check(config->arena, error));
     for (size_t cell = plan->cell_count; cell-- > 0;) {
-        const size_t of_plugin = plan_plugin_input_of(plan, cell * plan->seed_count);
+        const PluginSets sets = plan_plugin_sets(plan, cell * plan->seed_count);
         plan->input_cells[cell_input(cell_at(plan, cell))] = (uint32_t)cell;
-        if (of_plugin != NO_INPUT)
-            plan->input_cells[of_plugin] = (uint32_t)cell;
+        for (const PluginSet *set = sets.of; set < sets.of + sets.count; set++) {
+            plan->input_cells[set->input] = (uint32_t)cell;
+            plan->plugin_roles[set->input - first_plugin] = set->role;
+        }
     }
     return STATUS_OK;
 }

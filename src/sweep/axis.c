@@ -134,13 +134,19 @@ static int by_value(const void *a, const void *b, void *axis) {
     return ospo_option_compare(((const Axis *)axis)->option, &left->first, &right->first);
 }
 
+const char *axis_hint(const Option *option) {
+    return strcmp(option->key, "resources.mode") == 0 ? "; to make only some resources soft, list "
+                                                        "them by number, as in resources.soft: [2]"
+                                                      : "";
+}
+
 static Status refuse_repeat(const Option *option, const OptionValue *value, Error *error) {
     Arena scratch = {0};
     Text text = {.arena = &scratch};
     ospo_option_format(&text, option, value);
     Status status =
-        REFUSE(error, option->key, "%s lists %.200s twice; an axis has no duplicate values",
-               option->key, ospo_text_string(&text));
+        REFUSE(error, option->key, "%s lists %.200s twice; an axis has no duplicate values%s",
+               option->key, ospo_text_string(&text), axis_hint(option));
     ospo_arena_free(&scratch);
     return status;
 }

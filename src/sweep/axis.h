@@ -36,4 +36,8 @@ bool axis_equal(const Axis *a, const Axis *b);
 /* As it stands under `sweep`: "6", "1..40", "[0, 0.5]". */
 void axis_format(Text *out, const Axis *axis);
 
+/* The end of a message about a list for this key, where people may mean one value for each
+ * resource. Otherwise empty. */
+const char *axis_hint(const Option *option);
+
 #endif

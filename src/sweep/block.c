@@ -58,18 +58,13 @@ void cell_settings(Cell cell, TrialSettings *settings) {
             ospo_option_put(plan->config.keys[column->key].field, settings, &value);
         }
     }
+    settings->policy.problem.resources.awaits_budgets = settings->data.kind == DATA_GENERATOR;
     const KeySet *preset = config_preset(&plan->config, settings->policy.loss);
     if (!preset)
         return;
     for (size_t key = 0; key < plan->config.key_count; key++)
         if (takes_from(cell, preset, key))
             ospo_option_put(preset->keys[key]->field, settings, key_first(preset->keys[key]));
-}
-
-const char *cell_plugin(Cell cell) {
-    TrialSettings settings;
-    cell_settings(cell, &settings);
-    return trial_file_path(&settings, FILE_PLUGIN);
 }
 
 size_t cell_input(Cell cell) {

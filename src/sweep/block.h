@@ -39,14 +39,24 @@ struct Plan {
     size_t block_count, cell_count, seed_count;
     uint32_t *input_cells; /* [input_count]: the first cell that reads each set of inputs */
     size_t input_count;
-    Names plugins; /* each is a set of inputs of its own, and those sets come last */
+    Names plugins;            /* each is a set of inputs of its own, and those sets come last */
+    PluginRole *plugin_roles; /* [plugins.count]: of the first use of each */
     bool may_run_code;
     Names warnings;
 
-    uint8_t *used;                    /* [cell_count][key_count] bits; NULL before plan_survey */
-    const uint32_t *horizons;         /* [cell_count], with `auto` resolved; or NULL */
+    uint8_t *used;            /* [cell_count][key_count] bits; NULL before plan_find_used_keys */
+    const uint32_t *horizons; /* [cell_count], with `auto` resolved; or NULL */
     const struct InputHashes *hashes; /* [input_count]; or NULL */
 };
+
+static inline size_t first_plugin_input(const Plan *plan) {
+    return plan->input_count - plan->plugins.count;
+}
+
+/* A plug-in's set has it in the role of its first use. */
+static inline PluginRole plugin_input_role(const Plan *plan, size_t input) {
+    return plan->plugin_roles[input - first_plugin_input(plan)];
+}
 
 typedef struct {
     const Plan *plan;
@@ -87,23 +97,23 @@ void cell_settings(Cell cell, TrialSettings *settings);
 /* The number of the cell's set of inputs. */
 size_t cell_input(Cell cell);
 
-/* The plug-in that the cell runs; or NULL. */
-const char *cell_plugin(Cell cell);
-
 /* Whether the key's axis gives the block's trials different input files. */
 static inline bool block_varies_inputs(const Block *block, size_t key) {
     return (block->keys[key]->field.option->flags & OPTION_INPUT) &&
            block->keys[key]->axis.count > 1;
 }
 
-/* Whether the key can change the cell's numbers. After plan_survey. */
+/* Whether the key can change the cell's numbers. After plan_find_used_keys. */
 static inline bool cell_uses(Cell cell, size_t key) {
     const size_t bit = cell.number * cell.plan->config.key_count + key;
     return cell.plan->used[bit / 8] >> bit % 8 & 1;
 }
 
 /* Refuses a key that has a meaning for no trial, and lists the warnings of a config. */
-Status plan_review(Plan *plan, Error *error);
+Status plan_warn_unused_keys(Plan *plan, Error *error);
+
+/* Keeps a copy of the line. */
+Status plan_add_warning(Plan *plan, const char *line, Error *error);
 
 /* The steps from a config to a plan, in order. plan_arrange may be repeated after a key changes. */
 Status plan_arrange(Plan *plan, Error *error);

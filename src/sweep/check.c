@@ -4,15 +4,17 @@
 
 #include "sweep/identity.h"
 #include "sweep/limits.h"
+#include "sweep/measure_probe.h"
 
-enum { TRACES = 4 }; /* round, regret, relative_regret and infeasibility */
+enum { TRACES = 5 }; /* round, regret, relative_regret, infeasibility and objective */
 
 /* What the cells share. */
 typedef struct {
     const TrialInputs *inputs;
     size_t bytes; /* of the inputs */
     SolveTimer timer;
-} Common;
+    MeasureProbe probe;
+} CheckContext;
 
 static size_t larger(size_t a, size_t b) {
     return a > b ? a : b;
@@ -42,14 +44,7 @@ static Status add_warning(Plan *plan, size_t trial, Error *warning, Error *error
         if (strstr(known.names[at], warning->message))
             return STATUS_OK;
     plan_blame(plan, trial, warning);
-    const char **lines = NEW(plan->config.arena, const char *, known.count + 1);
-    const char *line = ospo_arena_text(plan->config.arena, warning->message);
-    TRY(ospo_arena_check(plan->config.arena, error));
-    for (size_t at = 0; at < known.count; at++)
-        lines[at] = known.names[at];
-    lines[known.count] = line;
-    plan->warnings = (Names){lines, known.count + 1};
-    return STATUS_OK;
+    return plan_add_warning(plan, warning->message, error);
 }
 
 /* A sweep over hundreds of logs is told of the first few. */
@@ -71,38 +66,45 @@ static Status add_readers_warnings(Plan *plan, const TrialInputs *inputs, Error 
 }
 
 /* Adds one cell to the totals, but for its time. */
-static Status check_cell(Plan *plan, size_t trial, Common *common, CellSize *cell,
+static Status check_cell(Plan *plan, size_t trial, CheckContext *context, CellSize *cell,
                          uint32_t *horizon, PlanSize *total, Error *error) {
     TrialSettings settings;
     plan_settings(plan, trial, &settings);
-    const TrialInputs own = plan_trial_inputs(plan, common->inputs, trial);
+    const TrialInputs own = plan_trial_inputs(plan, context->inputs, trial);
     Trial built = {.settings = &settings,
                    .inputs = &own,
                    .memory_limit = PLAN_MAX_MEMORY,
-                   .timer = &common->timer};
+                   .timer = &context->timer};
     TrialSize size = {0};
     Status status = trial_check(&built, &size, error);
     if (status != STATUS_OK)
         return status == STATUS_NO_MEMORY ? refuse_memory(error) : status;
+    total->varies_by_seed |= settings.data.kind == DATA_GENERATOR;
+    if (settings.data.kind == DATA_GENERATOR)
+        size.resources =
+            larger(size.resources, (size_t)settings.policy.problem.resources.count.number);
     const ReportSettings *report = &settings.report;
     size_t points = report->trace_points.word ? size.horizon : (size_t)report->trace_points.number;
     size_t traces = points * sizeof(double) * (TRACES + (report->prices ? size.resources : 0));
-    total->bytes = larger(total->bytes, size.bytes + traces + common->bytes);
+    total->bytes = larger(total->bytes, size.bytes + traces + context->bytes);
+    total->input_bytes = context->bytes;
     if (total->bytes > PLAN_MAX_MEMORY)
         return refuse_memory(error);
     *horizon = (uint32_t)size.horizon;
-    *cell = (CellSize){(uint32_t)points, 0, (float)size.seconds, size.untimed};
+    *cell = (CellSize){(uint32_t)points, 0, (float)size.seconds, size.untimed, size.knows_outcome};
     total->horizon = larger(total->horizon, size.horizon);
     total->resources = larger(total->resources, size.resources);
     total->trace_points = larger(total->trace_points, points);
     total->offline_bound |= report->offline_bound;
+    total->fluid_bound |= report->fluid_bound;
     total->holdout |= report->holdout > 0;
     total->prices |= report->prices;
+    TRY(measure_probe_cell(&context->probe, plan, trial, &built, &size, error));
     return add_warning(plan, trial, &size.warning, error);
 }
 
 /* Says where the fault was given, and which trial has it if the ones before it were sound. */
-static void locate(const Plan *plan, size_t trial, Error *error) {
+static void blame_trial(const Plan *plan, size_t trial, Error *error) {
     if (trial > 0 || plan->block_count > 1) {
         Text note = {.arena = plan->config.arena};
         ospo_text_add(&note, " (in the trial ");
@@ -159,11 +161,11 @@ static Status spell_out_auto(Plan *plan, Error *error) {
 
 static Status find_repeats(const Plan *plan, CellSize *cells, PlanSize *size, Error *error) {
     Arena scratch = {0};
-    Sorted *sorted = NEW(&scratch, Sorted, plan->cell_count);
+    HashedCell *sorted = NEW(&scratch, HashedCell, plan->cell_count);
     TRY(ospo_arena_check(&scratch, error));
     for (size_t cell = 0; cell < plan->cell_count; cell++)
-        sorted[cell] = (Sorted){cell_results(cell_at(plan, cell)), 0, cell};
-    sorted_order(sorted, plan->cell_count);
+        sorted[cell] = (HashedCell){cell_results(cell_at(plan, cell)), 0, cell};
+    hashed_cells_sort(sorted, plan->cell_count);
     for (size_t at = 0, first = 0; at < plan->cell_count; at++) {
         first = sorted[at].first == sorted[first].first ? first : at;
         CellSize *cell = &cells[sorted[at].cell];
@@ -182,19 +184,25 @@ Status plan_check(Plan *plan, const TrialInputs *inputs, PlanSize *size, Error *
     CellSize *cells = NEW(plan->config.arena, CellSize, plan->cell_count);
     uint32_t *horizons = NEW(plan->config.arena, uint32_t, plan->cell_count);
     TRY(ospo_arena_check(plan->config.arena, error));
-    TRY(plan_survey(plan, error));
+    TRY(plan_find_used_keys(plan, error));
     TRY(add_readers_warnings(plan, inputs, error));
     *size = (PlanSize){.cells = cells};
-    Common common = {inputs, .bytes = input_bytes(plan, inputs)};
+    CheckContext context = {inputs, .bytes = input_bytes(plan, inputs),
+                            .probe.sizes.arena = plan->config.arena};
     for (size_t cell = 0; cell < plan->cell_count; cell++) {
         size_t trial = cell * plan->seed_count;
         Status status =
-            check_cell(plan, trial, &common, &cells[cell], &horizons[cell], size, error);
+            check_cell(plan, trial, &context, &cells[cell], &horizons[cell], size, error);
         if (status != STATUS_OK) {
-            locate(plan, trial, error);
+            blame_trial(plan, trial, error);
             return status;
         }
     }
+    if (measure_probe_end(&context.probe, error) != STATUS_OK) {
+        blame_trial(plan, context.probe.failed_trial, error);
+        return STATUS_BAD_INPUT;
+    }
+    size->measures = context.probe.names;
     plan->horizons = horizons;
     TRY(spell_out_auto(plan, error));
     return find_repeats(plan, cells, size, error);

@@ -218,3 +218,20 @@ void plan_list_ignored(const Plan *plan, size_t trial, Text *out) {
         }
     }
 }
+
+void plan_list_used(const Plan *plan, size_t trial, Text *out) {
+    const Config *config = &plan->config;
+    const Cell cell = cell_of_trial(plan, trial);
+    ospo_text_add(out, "loss"); /* whose column also names a preset or a user's policy */
+    for (size_t key = 0; key < config->key_count; key++) {
+        const Option *option = config->keys[key].field.option;
+        if (!cell_uses(cell, key) || (option->flags & OPTION_REPORT))
+            continue;
+        if (cell_source(cell, key) != cell.block->keys[key]) {
+            ospo_text_format(out, ",presets.%s.%s", cell_preset(cell)->name, option->key);
+        } else if (key != config->roles[LOSS]) {
+            ospo_text_add(out, ",");
+            ospo_text_add(out, option->key);
+        }
+    }
+}

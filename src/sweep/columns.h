@@ -39,10 +39,19 @@ PlanColumn plan_column(const Plan *plan, size_t column);
 PlanValue plan_value(const Plan *plan, size_t trial, size_t column);
 
 /* Whether the column's value has no bearing on the trial, as that of training.rate on `saa`. It is
- * never so of a column in which the trial's value says as much: `none`, or 0. After plan_survey. */
+ * never so of a column in which the trial's value says as much: `none`, or 0. After
+ * plan_find_used_keys. */
 bool plan_ignores(const Plan *plan, size_t trial, size_t column);
 
 /* Adds the names of those columns, with commas between. */
 void plan_list_ignored(const Plan *plan, size_t trial, Text *out);
+
+/* Adds the keys that can change the trial's numbers, likewise. One that a preset sets is named
+ * presets.PRESET.KEY. */
+void plan_list_used(const Plan *plan, size_t trial, Text *out);
+
+/* A hash of the effective settings of the trial's hindsight twin, without the seed. It is positive,
+ * a double holds it exactly, and it is the same in every plan. rule: from trial_rule_hash. */
+int64_t plan_twin(const Plan *plan, size_t trial, uint64_t rule);
 
 #endif

@@ -1,5 +1,6 @@
 #include "sweep/differences.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "base/plugin_name.h"
@@ -24,12 +25,11 @@ struct Differences {
     bool is_mixed;    /* those do not select the cells */
 };
 
-/* A cell with its settings at hand. */
 typedef struct {
     Cell cell;
     TrialSettings settings;
     InputHashes files;
-} Opened;
+} ResolvedCell;
 
 Status differences_create(const Plan *before, const Plan *after, Arena *arena,
                           Differences **differences, Error *error) {
@@ -45,44 +45,45 @@ Status differences_create(const Plan *before, const Plan *after, Arena *arena,
     return STATUS_OK;
 }
 
-static Opened open_cell(const Plan *plan, size_t number) {
-    Opened opened = {cell_at(plan, number), .files = plan_hashes(plan, number * plan->seed_count)};
-    cell_settings(opened.cell, &opened.settings);
-    return opened;
+static ResolvedCell resolve_cell(const Plan *plan, size_t number) {
+    ResolvedCell resolved = {cell_at(plan, number),
+                             .files = plan_hashes(plan, number * plan->seed_count)};
+    cell_settings(resolved.cell, &resolved.settings);
+    return resolved;
 }
 
 /* The loss as it was given, so that a preset goes by its name. */
-static OptionValue value_in(const Opened *opened, size_t key) {
-    if (key == opened->cell.plan->config.roles[LOSS])
-        return cell_label(opened->cell, key);
-    return ospo_option_get(opened->cell.block->keys[key]->field, &opened->settings);
+static OptionValue value_in(const ResolvedCell *resolved, size_t key) {
+    if (key == resolved->cell.plan->config.roles[LOSS])
+        return cell_label(resolved->cell, key);
+    return ospo_option_get(resolved->cell.block->keys[key]->field, &resolved->settings);
 }
 
-static bool values_differ(const Opened *was, const Opened *now, size_t key) {
+static bool values_differ(const ResolvedCell *was, const ResolvedCell *now, size_t key) {
     const Option *option = was->cell.block->keys[key]->field.option;
     const OptionValue one = value_without_folder(option, value_in(was, key)),
                       other = value_without_folder(option, value_in(now, key));
     return ospo_option_compare(option, &one, &other) != 0;
 }
 
-static Text parameters_of(const Opened *opened, Arena *arena) {
+static Text parameters_of(const ResolvedCell *resolved, PluginOwner owner, Arena *arena) {
     Text text = {.arena = arena};
-    parameters_format(&text, &opened->settings.parameters);
+    parameters_format(&text, &resolved->settings.parameters, owner);
     return text;
 }
 
-static bool parameters_differ(const Opened *was, const Opened *now) {
-    if (!trial_file_path(&was->settings, FILE_PLUGIN) ||
-        !trial_file_path(&now->settings, FILE_PLUGIN))
-        return false;
-    Arena scratch = {0};
-    const Text one = parameters_of(was, &scratch), other = parameters_of(now, &scratch);
-    const bool differ = strcmp(ospo_text_string(&one), ospo_text_string(&other)) != 0;
-    ospo_arena_free(&scratch);
-    return differ;
+static bool parameters_differ(const ResolvedCell *was, const ResolvedCell *now, PluginOwner owner) {
+    return trial_first_plugin(&was->settings, owner) != PLUGIN_ROLES &&
+           trial_first_plugin(&now->settings, owner) != PLUGIN_ROLES &&
+           parameters_hash(&was->settings.parameters, owner) !=
+               parameters_hash(&now->settings.parameters, owner);
 }
 
-static bool key_differs(const Opened *was, const Opened *now, size_t key) {
+static bool files_differ(const ResolvedCell *was, const ResolvedCell *now) {
+    return memcmp(&was->files, &now->files, sizeof was->files) != 0;
+}
+
+static bool key_differs(const ResolvedCell *was, const ResolvedCell *now, size_t key) {
     const Config *config = &was->cell.plan->config;
     const Option *option = config->keys[key].field.option;
     if (key == config->roles[SEED] || !cell_uses(was->cell, key) || !cell_uses(now->cell, key) ||
@@ -91,21 +92,22 @@ static bool key_differs(const Opened *was, const Opened *now, size_t key) {
     /* A file may move, so only an axis names another one. */
     if (ospo_option_names_file(option, value_in(was, key).text) &&
         ospo_option_names_file(option, value_in(now, key).text))
-        return memcmp(&was->files, &now->files, sizeof was->files) != 0 &&
+        return files_differ(was, now) &&
                (was->cell.block->keys[key]->swept || now->cell.block->keys[key]->swept);
     return !(option->flags & OPTION_METHOD) || key == config->roles[LOSS] ||
            !values_differ(was, now, config->roles[LOSS]);
 }
 
-static bool name_differs(const Opened *was, const Opened *now, SetKind kind) {
+static bool name_differs(const ResolvedCell *was, const ResolvedCell *now, SetKind kind) {
     const KeySet *one = was->cell.block->sets[kind], *other = now->cell.block->sets[kind];
     return one && (!other || strcmp(one->name, other->name) != 0);
 }
 
 /* A name outweighs a loss, which outweighs the other keys. */
-static size_t distance(const Opened *was, const Opened *now) {
+static size_t distance(const ResolvedCell *was, const ResolvedCell *now) {
     const Config *config = &was->cell.plan->config;
-    size_t total = parameters_differ(was, now);
+    size_t total =
+        (size_t)parameters_differ(was, now, OWNER_DATA) + parameters_differ(was, now, OWNER_METHOD);
     for (size_t key = NAME_KEY + 1; key < config->first_parameter; key++)
         if (key_differs(was, now, key))
             total += key == config->roles[LOSS] ? config->key_count : 1;
@@ -155,31 +157,28 @@ static void note_key(Differences *self, size_t index, const OptionValue *value, 
 }
 
 static void note_name(Differences *self, SetKind kind, const char *name) {
-    const KeySets *sets = &self->after->config.sets[kind];
     Text was = {.arena = self->arena}, now = {.arena = self->arena};
     ospo_text_add(&was, name);
-    ospo_text_add(&now, sets->count ? "" : "none");
-    for (size_t at = 0; at < sets->count; at++)
-        ospo_text_format(&now, "%s%s", at ? ", " : "", sets->sets[at]->name);
+    config_list_sets(&now, &self->after->config, kind);
     if (!self->of_sets[kind])
         self->of_sets[kind] = phrase(set_nouns[kind], &was, &now);
 }
 
-static Opened nearest_to(const Opened *was, const Plan *after) {
+static ResolvedCell nearest_to(const ResolvedCell *was, const Plan *after) {
     size_t nearest = 0, least = SIZE_MAX;
     for (size_t cell = 0; cell < after->cell_count; cell++) {
-        const Opened other = open_cell(after, cell);
-        const size_t far =
-            2 * distance(was, &other) + (memcmp(&was->files, &other.files, sizeof was->files) != 0);
-        nearest = far < least ? cell : nearest;
-        least = far < least ? far : least;
+        const ResolvedCell other = resolve_cell(after, cell);
+        const size_t score =
+            2 * distance(was, &other) + files_differ(was, &other); /* files break ties */
+        nearest = score < least ? cell : nearest;
+        least = score < least ? score : least;
     }
-    return open_cell(after, nearest);
+    return resolve_cell(after, nearest);
 }
 
 static void note_cell(Differences *self, size_t cell) {
     const Config *config = &self->before->config;
-    const Opened was = open_cell(self->before, cell), now = nearest_to(&was, self->after);
+    const ResolvedCell was = resolve_cell(self->before, cell), now = nearest_to(&was, self->after);
     const char *key = NULL, *path = NULL;
     if (distance(&was, &now) == 0 &&
         inputs_differ(&now.settings, was.files, now.files, &key, &path)) {
@@ -193,9 +192,14 @@ static void note_cell(Differences *self, size_t cell) {
             is_gone |= self->after->config.sets[kind].count > 0;
         }
     }
-    if (!is_gone && parameters_differ(&was, &now) && !self->of_keys[config->first_parameter]) {
-        const Text one = parameters_of(&was, self->arena), other = parameters_of(&now, self->arena);
-        self->of_keys[config->first_parameter] = phrase("parameters", &one, &other);
+    const bool of_data = parameters_differ(&was, &now, OWNER_DATA);
+    const PluginOwner owner = of_data ? OWNER_DATA : OWNER_METHOD;
+    if (!is_gone && parameters_differ(&was, &now, owner) &&
+        !self->of_keys[config->first_parameter]) {
+        const Text one = parameters_of(&was, owner, self->arena),
+                   other = parameters_of(&now, owner, self->arena);
+        self->of_keys[config->first_parameter] =
+            phrase(of_data ? "data.parameters" : "parameters", &one, &other);
     }
     for (size_t index = NAME_KEY + 1; index < config->first_parameter; index++) {
         const OptionValue value = value_in(&was, index);
@@ -209,24 +213,40 @@ static void note_cell(Differences *self, size_t cell) {
 static void note_row(Differences *self, size_t cell) {
     static const char PLAIN[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.:-";
-    const Opened was = open_cell(self->before, cell);
-    const PluginChoice plugin = ospo_method_plugin(&was.settings.policy);
+    const ResolvedCell was = resolve_cell(self->before, cell);
+    const PluginRole plugin = trial_first_plugin(&was.settings, OWNER_METHOD);
     const KeySet *method = was.cell.block->sets[SET_METHOD];
-    if (!plugin.text) {
+    if (plugin == PLUGIN_ROLES) {
         self->is_mixed = true;
         return;
     }
-    const char *name = method ? method->name : ospo_plugin_short_name(plugin.text);
-    const char *role = method ? set_nouns[SET_METHOD] : plugin.key;
+    const char *name =
+        method ? method->name : ospo_plugin_short_name(trial_plugin(&was.settings, plugin));
+    const char *role = method ? set_nouns[SET_METHOD] : plugin_key(plugin);
     self->is_mixed |= name[strspn(name, PLAIN)] || (self->role && strcmp(role, self->role) != 0) ||
                       labels_add(&self->rows, name, &(size_t){0}, &(Error){0}) != STATUS_OK;
     self->role = role;
 }
 
+/* As --rerun takes them. */
+static void add_all_seeds(Text *out, const Plan *plan) {
+    const Axis *seeds = &plan->config.keys[plan->config.roles[SEED]].axis;
+    for (size_t at = 0; at < seeds->span_count; at++) {
+        const Span *span = &seeds->spans[at];
+        ospo_text_format(out, "%s%" PRId64, at ? "," : "seed=", span->first.integer);
+        if (span->count > 1)
+            ospo_text_format(out, "..%" PRId64, span->first.integer + (int64_t)span->count - 1);
+    }
+}
+
 const char *differences_selection(const Differences *differences) {
-    if (differences->is_mixed || !differences->role)
-        return "KEY=VALUE";
     Text text = {.arena = differences->arena};
+    if (differences->is_mixed || !differences->role) {
+        if (!differences->file_key || differences->cells < differences->before->cell_count)
+            return "KEY=VALUE";
+        add_all_seeds(&text, differences->before);
+        return ospo_text_string(&text);
+    }
     ospo_text_add(&text, differences->role);
     for (size_t at = 0; at < differences->rows.count; at++)
         ospo_text_format(&text, "%s%s", at ? "," : "=", differences->rows.names[at]);
@@ -240,11 +260,13 @@ void differences_note(Differences *differences, size_t trial) {
     const OptionValue seed = axis_at(&before->config.keys[index].axis, trial % before->seed_count);
     if (axis_find(&seeds->axis, &seed) == NO_POSITION)
         note_key(differences, index, &seed, seeds);
-    if (cell != differences->last_cell && differences->cells++ < CELLS_MOST)
-        note_cell(differences, cell);
-    if (cell != differences->last_cell && !differences->is_mixed)
-        note_row(differences, cell);
+    if (cell == differences->last_cell)
+        return;
     differences->last_cell = cell;
+    if (++differences->cells <= CELLS_MOST)
+        note_cell(differences, cell);
+    if (!differences->is_mixed)
+        note_row(differences, cell);
 }
 
 bool differences_in_file(const Differences *differences, const char **key, const char **path) {

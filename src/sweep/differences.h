@@ -6,7 +6,7 @@
 
 typedef struct Differences Differences;
 
-/* Both plans have been surveyed, and must outlive the result. */
+/* Both plans know their used keys, and must outlive the result. */
 Status differences_create(const Plan *before, const Plan *after, Arena *arena,
                           Differences **differences, Error *error);
 

@@ -5,13 +5,10 @@
 #include "sweep/block.h"
 
 static bool is_under_sweep(const Config *config, size_t key) {
-    bool has_role = false;
-    for (Role role = 0; role < ROLES; role++)
-        has_role |= key == config->roles[role];
-    return has_role || config->keys[key].swept;
+    return config_has_role(config, key) || config->keys[key].swept;
 }
 
-/* A key that was given in vain stays, as its axis makes rows. */
+/* A swept key stays even if no trial uses it, since its axis makes rows. */
 static bool is_worth_writing(const Key *key) {
     if (!key->reaches || !key->applies || key->lifted)
         return false;
@@ -81,11 +78,12 @@ static void add_set(Text *out, const Config *config, SetKind kind, const KeySet 
         ospo_text_add(out, "\n    label: ");
         ospo_value_quote(out, set->label);
     }
-    for (int first = 1; first >= 0; first--) {
+    for (int pass = 0; pass < 2; pass++) {
         for (size_t index = 0; index < config->key_count; index++) {
             const Key *key = set->keys[index];
             const bool leads = index == config->roles[LOSS] || index == config->roles[MODEL];
-            if (key && leads == first && (kind != SET_PRESET || key->used || !key_is_default(key)))
+            const bool is_due = key && pass == (leads ? 0 : 1);
+            if (is_due && (kind != SET_PRESET || key->used || !key_is_default(key)))
                 add_own_key(out, key);
         }
     }
@@ -125,7 +123,7 @@ static void add_sweep(Text *out, const Plan *plan) {
 
 Status plan_dump(Plan *plan, Arena *arena, const char **yaml, Error *error) {
     const Config *config = &plan->config;
-    TRY(plan_survey(plan, error));
+    TRY(plan_find_used_keys(plan, error));
     Text out = {.arena = arena};
     for (const Key *key = config->keys; key < config->keys + config->key_count; key++)
         if (opens_section(config, key))

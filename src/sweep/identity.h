@@ -1,5 +1,5 @@
 /* What makes two cells the same. Each answer is a hash, which holds within one process, and which
- * two unlike cells share with a chance of 2^-64. All need plan_survey. */
+ * two unlike cells share with a chance of 2^-64. All need plan_find_used_keys. */
 #ifndef OSPO_SWEEP_IDENTITY_H
 #define OSPO_SWEEP_IDENTITY_H
 
@@ -11,6 +11,9 @@ uint64_t cell_identity(Cell cell);
 
 /* That, with the OPTION_REPORT keys: cells that agree on it have the same rows of results. */
 uint64_t cell_results(Cell cell);
+
+/* Of the files of the report's plug-ins. */
+uint64_t cell_report_code(Cell cell);
 
 /* All that the cell was given, whether or not it is used, and the names of its case and method.
  * Again without the seed and the OPTION_REPORT keys. */
@@ -24,11 +27,11 @@ uint64_t cell_place(Cell cell, const Plan *frame);
 typedef struct {
     uint64_t first, second;
     size_t cell;
-} Sorted;
+} HashedCell;
 
-void sorted_order(Sorted *entries, size_t count);
+void hashed_cells_sort(HashedCell *entries, size_t count);
 
 /* The first entry that is not before these hashes; `count` if there is none. */
-size_t sorted_find(const Sorted *entries, size_t count, uint64_t first, uint64_t second);
+size_t hashed_cells_find(const HashedCell *entries, size_t count, uint64_t first, uint64_t second);
 
 #endif

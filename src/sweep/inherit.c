@@ -1,5 +1,7 @@
 #include "sweep/inherit.h"
 
+#include <string.h>
+
 #include "policy/method.h"
 #include "sweep/block.h"
 
@@ -22,19 +24,12 @@ static bool keeps_trials_of(const Plan *before, const KeySet *preset, const Sele
 }
 
 static Status add_warning(Plan *plan, const Plan *before, const char *name, Error *error) {
-    Arena *arena = plan->config.arena;
-    Text text = {.arena = arena};
+    Text text = {.arena = plan->config.arena};
     ospo_text_format(&text,
                      "%s has trials of an earlier definition of the preset %s, and keeps to it; "
                      "--rerun loss=%s runs them all again with today's",
                      before->config.origin, name, name);
-    const char **lines = NEW(arena, const char *, plan->warnings.count + 1);
-    TRY(ospo_arena_check(arena, error));
-    for (size_t at = 0; at < plan->warnings.count; at++)
-        lines[at] = plan->warnings.names[at];
-    lines[plan->warnings.count] = ospo_text_string(&text);
-    plan->warnings = (Names){lines, plan->warnings.count + 1};
-    return STATUS_OK;
+    return plan_add_warning(plan, ospo_text_string(&text), error);
 }
 
 static Status inherit_preset(Plan *plan, const Plan *before, size_t at, const Selection *rerun,
@@ -91,6 +86,13 @@ Status plan_assume_former(Plan *plan, Error *error) {
     return changed ? plan_arrange(plan, error) : STATUS_OK;
 }
 
+/* A resolved config spells out `false` and 0, which ask for nothing. A number of points does ask.
+ */
+static bool is_left_out(const Key *key) {
+    const bool asks = key->given && strcmp(key->field.option->key, "report.trace_points") == 0;
+    return key_is_default(key) && !key->swept && !key->override && !asks;
+}
+
 Status plan_inherit(Plan *plan, const Plan *before, const Selection *rerun, Error *error) {
     Config *config = &plan->config;
     bool changed = false;
@@ -100,9 +102,11 @@ Status plan_inherit(Plan *plan, const Plan *before, const Selection *rerun, Erro
         Key *own = &config->keys[index];
         const Key *stored = &before->config.keys[index];
         const Option *option = own->field.option;
-        const bool follows = (option->flags & OPTION_REPORT) || (option->formerly && !own->given);
-        if (follows && key_is_default(own) && !own->swept && !own->override && !stored->swept &&
-            !key_is_default(stored)) {
+        /* A results file must not have its code run by a config that does not name it. */
+        const bool is_plain_report =
+            (option->flags & OPTION_REPORT) && !ospo_option_takes_plugin(option);
+        const bool follows = is_plain_report || (option->formerly && !own->given);
+        if (follows && is_left_out(own) && !stored->swept && !key_is_default(stored)) {
             own->axis = stored->axis;
             changed = true;
         }

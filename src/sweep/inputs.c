@@ -3,6 +3,7 @@
 #include <string.h>
 #include <zlib.h>
 
+#include "data/log.h"
 #include "sweep/block.h"
 
 size_t plan_input_count(const Plan *plan) {
@@ -13,16 +14,19 @@ size_t plan_input_of(const Plan *plan, size_t trial) {
     return plan->input_count > 1 ? cell_input(cell_of_trial(plan, trial)) : 0;
 }
 
-static size_t first_plugin_input(const Plan *plan) {
-    return plan->input_count - plan->plugins.count;
-}
-
-size_t plan_plugin_input_of(const Plan *plan, size_t trial) {
-    const char *plugin = plan->plugins.count > 0 ? cell_plugin(cell_of_trial(plan, trial)) : NULL;
-    for (size_t at = 0; plugin && at < plan->plugins.count; at++)
-        if (strcmp(plan->plugins.names[at], plugin) == 0)
-            return first_plugin_input(plan) + at;
-    return NO_INPUT;
+PluginSets plan_plugin_sets(const Plan *plan, size_t trial) {
+    PluginSets sets = {0};
+    if (plan->plugins.count == 0)
+        return sets;
+    TrialSettings settings;
+    plan_settings(plan, trial, &settings);
+    for (PluginRole role = 0; role < PLUGIN_ROLES; role++) {
+        const char *name = trial_plugin(&settings, role);
+        for (size_t at = 0; name && at < plan->plugins.count; at++)
+            if (strcmp(plan->plugins.names[at], name) == 0)
+                sets.of[sets.count++] = (PluginSet){role, first_plugin_input(plan) + at};
+    }
+    return sets;
 }
 
 size_t plan_input_trial(const Plan *plan, size_t input) {
@@ -30,16 +34,37 @@ size_t plan_input_trial(const Plan *plan, size_t input) {
 }
 
 /* CRC-32, then Adler-32: a guard against accidents, not against forgery. */
+enum { EMPTY_HASH = 1 };
+
+static void add_bytes(void *user, const void *bytes, size_t size) {
+    uint64_t *hash = user;
+    *hash = (uint64_t)crc32_z(*hash >> 32, bytes, size) << 32 |
+            adler32_z(*hash & UINT32_MAX, bytes, size);
+}
+
 static uint64_t hash_blob(Blob blob) {
+    uint64_t hash = EMPTY_HASH;
+    add_bytes(&hash, blob.bytes, blob.size);
+    return blob.size > 0 ? hash : 0;
+}
+
+static uint64_t hash_log(Blob blob) {
     if (blob.size == 0)
         return 0;
-    return (uint64_t)crc32_z(0, blob.bytes, blob.size) << 32 | adler32_z(1, blob.bytes, blob.size);
+    uint64_t hash = EMPTY_HASH;
+    log_dense_bytes(blob, add_bytes, &hash);
+    return hash;
 }
 
 InputHashes inputs_hash(const TrialInputs *inputs) {
     InputHashes hashes;
-    for (size_t file = 0; file < TRIAL_FILES; file++)
-        hashes.of[file] = hash_blob(inputs->files[file]);
+    for (size_t file = 0; file < FILE_PLUGINS; file++)
+        hashes.of[file] = (file < DATA_FILES ? hash_log : hash_blob)(inputs->files[file]);
+    for (PluginRole role = 0; role < PLUGIN_ROLES; role++) {
+        const PluginFile file = plugin_file(inputs->files[FILE_PLUGINS + role]);
+        hashes.of[FILE_PLUGINS + role] = hash_blob(file.code);
+        hashes.imports[role] = hash_blob(file.imports);
+    }
     return hashes;
 }
 
@@ -57,13 +82,16 @@ Status plan_read_inputs(Plan *plan, TrialInputs **inputs, Error *error) {
         }
         TrialSettings settings;
         plan_settings(plan, trial, &settings);
-        Status status = (is_plugin ? trial_read_plugin
-                                   : trial_read_inputs)(&settings, arena, &(*inputs)[input], error);
+        TrialInputs *set = &(*inputs)[input];
+        const Status status =
+            is_plugin
+                ? trial_read_plugin(&settings, plugin_input_role(plan, input), arena, set, error)
+                : trial_read_inputs(&settings, arena, set, error);
         if (status != STATUS_OK) {
             plan_blame(plan, trial, error);
             return status;
         }
-        hashes[input] = inputs_hash(&(*inputs)[input]);
+        hashes[input] = inputs_hash(set);
     }
     plan->hashes = hashes;
     return STATUS_OK;
@@ -71,21 +99,26 @@ Status plan_read_inputs(Plan *plan, TrialInputs **inputs, Error *error) {
 
 TrialInputs plan_trial_inputs(const Plan *plan, const TrialInputs *inputs, size_t trial) {
     TrialInputs own = inputs[plan_input_of(plan, trial)];
-    const size_t of_plugin = plan_plugin_input_of(plan, trial);
-    if (of_plugin != NO_INPUT)
-        own.files[FILE_PLUGIN] = inputs[of_plugin].files[FILE_PLUGIN];
+    const PluginSets sets = plan_plugin_sets(plan, trial);
+    for (const PluginSet *set = sets.of; set < sets.of + sets.count; set++)
+        own.files[FILE_PLUGINS + set->role] =
+            inputs[set->input].files[FILE_PLUGINS + plugin_input_role(plan, set->input)];
     return own;
 }
 
 InputHashes plan_input_hashes(const Plan *plan, size_t input) {
-    return plan->hashes ? plan->hashes[input] : (InputHashes){{0}};
+    return plan->hashes ? plan->hashes[input] : (InputHashes){.of = {0}};
 }
 
 InputHashes plan_hashes(const Plan *plan, size_t trial) {
     InputHashes own = plan_input_hashes(plan, plan_input_of(plan, trial));
-    const size_t of_plugin = plan_plugin_input_of(plan, trial);
-    if (of_plugin != NO_INPUT)
-        own.of[FILE_PLUGIN] = plan_input_hashes(plan, of_plugin).of[FILE_PLUGIN];
+    const PluginSets sets = plan_plugin_sets(plan, trial);
+    for (const PluginSet *set = sets.of; set < sets.of + sets.count; set++) {
+        const InputHashes hashes = plan_input_hashes(plan, set->input);
+        const PluginRole first = plugin_input_role(plan, set->input);
+        own.of[FILE_PLUGINS + set->role] = hashes.of[FILE_PLUGINS + first];
+        own.imports[set->role] = hashes.imports[first];
+    }
     return own;
 }
 
@@ -95,7 +128,7 @@ void plan_allow_plugins(Plan *plan, bool allowed, const Plan *stored) {
         plan->hashes = stored->hashes;
 }
 
-void plan_recall(Plan *plan, const InputHashes *hashes, const uint32_t *horizons) {
+void plan_restore_inputs(Plan *plan, const InputHashes *hashes, const uint32_t *horizons) {
     plan->hashes = hashes;
     plan->horizons = horizons;
 }
@@ -105,9 +138,16 @@ bool inputs_differ(const TrialSettings *settings, InputHashes one, InputHashes o
     for (size_t file = 0; file < TRIAL_FILES; file++) {
         if (one.of[file] == other.of[file])
             continue;
-        *key = trial_file_key(settings, file);
+        *key = trial_file_key(file);
         *path = trial_file_path(settings, file) ? trial_file_path(settings, file) : "no file";
         return true;
+    }
+    for (PluginRole role = 0; role < PLUGIN_ROLES; role++) {
+        if (one.imports[role] && other.imports[role] && one.imports[role] != other.imports[role]) {
+            *key = "a module that it imports";
+            *path = trial_plugin(settings, role);
+            return true;
+        }
     }
     return false;
 }

@@ -8,17 +8,27 @@
 /* Of the contents of one set, as read; 0 for a file that it lacks. */
 typedef struct InputHashes {
     uint64_t of[TRIAL_FILES];
+    uint64_t imports[PLUGIN_ROLES]; /* of a plug-in's own modules; 0 too in a file of 1.1.0 */
 } InputHashes;
 
-#define NO_INPUT SIZE_MAX
+typedef struct {
+    PluginRole role;
+    size_t input;
+} PluginSet;
+
+/* The plug-ins of one trial. */
+typedef struct {
+    PluginSet of[PLUGIN_ROLES];
+    size_t count;
+} PluginSets;
 
 size_t plan_input_count(const Plan *plan); /* at least 1 */
 size_t plan_input_of(const Plan *plan, size_t trial);
-size_t plan_plugin_input_of(const Plan *plan, size_t trial); /* or NO_INPUT */
-size_t plan_input_trial(const Plan *plan, size_t input);     /* the first trial that uses it */
+PluginSets plan_plugin_sets(const Plan *plan, size_t trial);
+size_t plan_input_trial(const Plan *plan, size_t input); /* the first trial that uses it */
 
 /* inputs: [plan_input_count], in the plan's arena. A blob is empty where no file is named, and
- * for a plug-in where the plan may not run code; that keeps the hash that was recalled. */
+ * for a plug-in where the plan may not run code; that keeps the stored hash. */
 Status plan_read_inputs(Plan *plan, TrialInputs **inputs, Error *error);
 
 /* All the files of one trial, from those sets. */
@@ -26,13 +36,13 @@ TrialInputs plan_trial_inputs(const Plan *plan, const TrialInputs *inputs, size_
 
 InputHashes inputs_hash(const TrialInputs *inputs);
 
-/* After plan_read_inputs or plan_recall; before them, all 0. */
+/* After plan_read_inputs or plan_restore_inputs; before them, all 0. */
 InputHashes plan_hashes(const Plan *plan, size_t trial);
 InputHashes plan_input_hashes(const Plan *plan, size_t input);
 
 /* Tells a restored plan what reading and checking once found. hashes: [plan_input_count].
  * horizons: [plan_cell_count]. Both must outlive the plan. */
-void plan_recall(Plan *plan, const InputHashes *hashes, const uint32_t *horizons);
+void plan_restore_inputs(Plan *plan, const InputHashes *hashes, const uint32_t *horizons);
 
 /* A restored plan comes from a file that anyone may have written, so it loads no plug-in unless
  * the user has allowed that. Otherwise it takes the plug-ins' hashes from `stored`. */

@@ -21,7 +21,7 @@ typedef struct {
     bool lifted;        /* some trial has Option.lifted_by, and not this default */
     bool reaches;       /* some trial takes its value from here, and not from a case or method */
     bool applies;       /* its `when` holds for some such trial */
-    bool used;          /* it can change the numbers of one; set by plan_survey */
+    bool used;          /* it can change the numbers of one; set by plan_find_used_keys */
     const char **texts; /* [axis.count], of a text column */
 } Key;
 

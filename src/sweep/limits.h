@@ -1,4 +1,4 @@
-/* Past any of these a config is refused at once. docs/config.md states them. */
+/* Past any of these a config is refused at once. docs/file-formats.md states them. */
 #ifndef OSPO_SWEEP_LIMITS_H
 #define OSPO_SWEEP_LIMITS_H
 

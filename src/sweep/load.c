@@ -3,7 +3,6 @@
 
 #include "sweep/block.h"
 #include "sweep/config/document.h"
-#include "sweep/config/override.h"
 #include "sweep/inherit.h"
 #include "sweep/limits.h"
 #include "sweep/path.h"
@@ -28,11 +27,11 @@ static Status read_plan(const char *path, TextFile *file, bool is_resolved, Name
         TRY(config_override(config, overrides.names[k], error));
     TRY(plan_arrange(*plan, error));
     /* A stored key that does not apply is let be: its version may have had no condition on it. */
-    return is_resolved ? plan_assume_former(*plan, error) : plan_review(*plan, error);
+    return is_resolved ? plan_assume_former(*plan, error) : plan_warn_unused_keys(*plan, error);
 }
 
 /* A message is one line, whatever was typed. */
-static Status on_one_line(Status status, Error *error) {
+static Status flatten_message(Status status, Error *error) {
     for (char *at = error->message; status != STATUS_OK && *at; at++)
         if ((unsigned char)*at < ' ' || *at == '\x7F')
             *at = ' ';
@@ -42,19 +41,19 @@ static Status on_one_line(Status status, Error *error) {
 Status plan_load(const char *path, Names overrides, Arena *arena, Plan **plan, Error *error) {
     TextFile file;
     TRY(ospo_text_file_read(path, NULL, CONFIG_MAX_BYTES, arena, &file, error));
-    return on_one_line(read_plan(path, &file, false, overrides, arena, plan, error), error);
+    return flatten_message(read_plan(path, &file, false, overrides, arena, plan, error), error);
 }
 
 Status plan_parse(const char *path, Blob bytes, Names overrides, Arena *arena, Plan **plan,
                   Error *error) {
     TextFile file;
     TRY(ospo_text_file_decode(path, bytes, NULL, arena, &file, error));
-    return on_one_line(read_plan(path, &file, false, overrides, arena, plan, error), error);
+    return flatten_message(read_plan(path, &file, false, overrides, arena, plan, error), error);
 }
 
 Status plan_restore(const char *origin, const char *yaml, Names overrides, Arena *arena,
                     Plan **plan, Error *error) {
     TextFile file = {.text = ospo_arena_text(arena, yaml), .size = strlen(yaml)};
     TRY(ospo_arena_check(arena, error));
-    return on_one_line(read_plan(origin, &file, true, overrides, arena, plan, error), error);
+    return flatten_message(read_plan(origin, &file, true, overrides, arena, plan, error), error);
 }

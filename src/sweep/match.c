@@ -2,12 +2,13 @@
 
 #include <string.h>
 
+#include "base/plugin_name.h"
 #include "sweep/identity.h"
 
 struct PlanMatch {
     const Plan *before, *after;
-    size_t *cells;  /* [before's cells]: the later number of each, or PLAN_NO_TRIAL */
-    Sorted *places; /* [after's cells] */
+    size_t *cells;      /* [before's cells]: the later number of each, or PLAN_NO_TRIAL */
+    HashedCell *places; /* [after's cells] */
 };
 
 static double trace_points(const TrialSettings *settings) {
@@ -15,18 +16,26 @@ static double trace_points(const TrialSettings *settings) {
     return points->word ? settings->policy.horizon.number : points->number;
 }
 
+static bool same_name(const char *plugin, const char *other) {
+    return plugin && strcmp(ospo_plugin_short_name(plugin), ospo_plugin_short_name(other)) == 0;
+}
+
 static bool reports_all_of(Cell later, Cell earlier) {
     TrialSettings now, was;
     cell_settings(later, &now);
     cell_settings(earlier, &was);
+    if (was.report.measures && !(same_name(now.report.measures, was.report.measures) &&
+                                 cell_report_code(later) == cell_report_code(earlier)))
+        return false;
     return now.report.offline_bound >= was.report.offline_bound &&
+           now.report.fluid_bound >= was.report.fluid_bound &&
            now.report.prices >= was.report.prices && trace_points(&now) >= trace_points(&was) &&
            (was.report.holdout == 0 || now.report.holdout == was.report.holdout);
 }
 
 /* Of the entries from `at` on that share its first hash, or both: one that reports the same as the
  * earlier cell, or else the first that reports more. */
-static size_t best_report(const Plan *after, const Sorted *later, size_t at, Sorted wanted,
+static size_t best_report(const Plan *after, const HashedCell *later, size_t at, HashedCell wanted,
                           bool both, Cell earlier) {
     const uint64_t results = cell_results(earlier);
     size_t found = PLAN_NO_TRIAL;
@@ -43,32 +52,32 @@ static size_t best_report(const Plan *after, const Sorted *later, size_t at, Sor
 }
 
 /* later: sorted by identity, then by labels. */
-static size_t find_cell(const Plan *after, const Sorted *later, Cell earlier) {
-    const Sorted wanted = {cell_identity(earlier), cell_labels(earlier), 0};
-    size_t at = sorted_find(later, after->cell_count, wanted.first, wanted.second);
+static size_t find_cell(const Plan *after, const HashedCell *later, Cell earlier) {
+    const HashedCell wanted = {cell_identity(earlier), cell_labels(earlier), 0};
+    size_t at = hashed_cells_find(later, after->cell_count, wanted.first, wanted.second);
     const size_t alike = best_report(after, later, at, wanted, true, earlier);
     if (alike != PLAN_NO_TRIAL)
         return alike;
-    at = sorted_find(later, after->cell_count, wanted.first, 0);
+    at = hashed_cells_find(later, after->cell_count, wanted.first, 0);
     return best_report(after, later, at, wanted, false, earlier);
 }
 
 Status plan_match_create(const Plan *before, const Plan *after, Arena *arena, PlanMatch **match,
                          Error *error) {
     PlanMatch made = {before, after, NEW(arena, size_t, before->cell_count),
-                      NEW(arena, Sorted, after->cell_count)};
+                      NEW(arena, HashedCell, after->cell_count)};
     *match = NEW(arena, PlanMatch, 1);
     TRY(ospo_arena_check(arena, error));
-    Sorted *later = made.places; /* until every cell is matched */
+    HashedCell *later = made.places; /* until every cell is matched */
     for (size_t cell = 0; cell < after->cell_count; cell++)
-        later[cell] =
-            (Sorted){cell_identity(cell_at(after, cell)), cell_labels(cell_at(after, cell)), cell};
-    sorted_order(later, after->cell_count);
+        later[cell] = (HashedCell){cell_identity(cell_at(after, cell)),
+                                   cell_labels(cell_at(after, cell)), cell};
+    hashed_cells_sort(later, after->cell_count);
     for (size_t cell = 0; cell < before->cell_count; cell++)
         made.cells[cell] = find_cell(after, later, cell_at(before, cell));
     for (size_t cell = 0; cell < after->cell_count; cell++)
-        made.places[cell] = (Sorted){cell_place(cell_at(after, cell), before), 0, cell};
-    sorted_order(made.places, after->cell_count);
+        made.places[cell] = (HashedCell){cell_place(cell_at(after, cell), before), 0, cell};
+    hashed_cells_sort(made.places, after->cell_count);
     **match = made;
     return STATUS_OK;
 }
@@ -133,7 +142,7 @@ size_t plan_match_find(const PlanMatch *match, size_t trial) {
 bool plan_match_has_successor(const PlanMatch *match, size_t trial) {
     const size_t count = match->after->cell_count;
     const uint64_t place = cell_place(cell_of_trial(match->before, trial), match->before);
-    const size_t at = sorted_find(match->places, count, place, 0);
+    const size_t at = hashed_cells_find(match->places, count, place, 0);
     return at < count && match->places[at].first == place &&
            later_seed(match, trial) != NO_POSITION;
 }

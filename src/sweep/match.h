@@ -11,7 +11,7 @@
 
 typedef struct PlanMatch PlanMatch;
 
-/* Both plans have been surveyed, and must outlive the match. */
+/* Both plans know their used keys, and must outlive the match. */
 Status plan_match_create(const Plan *before, const Plan *after, Arena *arena, PlanMatch **match,
                          Error *error);
 
@@ -24,5 +24,9 @@ size_t plan_match_find(const PlanMatch *match, size_t trial);
 /* Whether a later trial stands in its place: one of the same case, method, problem and seed, though
  * the method or a file may now be defined otherwise. */
 bool plan_match_has_successor(const PlanMatch *match, size_t trial);
+
+/* Release 1.1.0 recorded no hash of the modules that a plug-in imports. This takes them, for a plan
+ * from such a file, to be those of today's plan. */
+Status plan_assume_imports(Plan *stored, const Plan *today, Error *error);
 
 #endif

@@ -8,6 +8,18 @@ Names plan_warnings(const Plan *plan) {
     return plan->warnings;
 }
 
+Status plan_add_warning(Plan *plan, const char *line, Error *error) {
+    Arena *arena = plan->config.arena;
+    const size_t count = plan->warnings.count;
+    const char **lines =
+        (const char **)ospo_arena_grow(arena, (void *)plan->warnings.names, count, sizeof *lines);
+    const char *copy = ospo_arena_text(arena, line);
+    TRY(ospo_arena_check(arena, error));
+    lines[count] = copy;
+    plan->warnings = (Names){lines, count + 1};
+    return STATUS_OK;
+}
+
 const char *plan_name(const Plan *plan) {
     return plan->blocks[0].base.name;
 }

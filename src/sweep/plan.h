@@ -28,7 +28,7 @@ Status plan_restore(const char *origin, const char *yaml, Names overrides, Arena
 
 /* Finds which keys bear on which trials, unless that is known. Only plan_restore leaves it undone.
  */
-Status plan_survey(Plan *plan, Error *error);
+Status plan_find_used_keys(Plan *plan, Error *error);
 
 /* The resolved config: YAML with every key that a trial uses. Take it after plan_check. */
 Status plan_dump(Plan *plan, Arena *arena, const char **yaml, Error *error);

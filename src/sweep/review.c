@@ -1,16 +1,12 @@
-/* Keys that a config gives in vain. One with no meaning for any trial, such as problem.rows for a
- * knapsack, is refused; one that merely has no effect, such as training.trees with no forest, gets
- * a warning. */
+/* Keys that a config gives and no trial uses. One with no meaning for any trial, such as
+ * problem.rows for a knapsack, is refused; one that merely has no effect, such as training.trees
+ * with no forest, gets a warning. So do a minimisation under a hard budget, and a list of modes
+ * that may be meant as one for each resource. */
+#include <math.h>
 #include <string.h>
 
 #include "sweep/block.h"
-#include "sweep/config/mapping.h"
-
-typedef struct {
-    Plan *plan;
-    const char **lines;
-    size_t count;
-} Review;
+#include "sweep/config/document.h"
 
 enum { WARNINGS_MOST = 20 };
 
@@ -66,13 +62,13 @@ static Status drop_idle(Plan *plan, Error *error) {
     return STATUS_OK;
 }
 
-static void warn(Review *review, const Key *key, const Text *text) {
-    const Config *config = &review->plan->config;
+static void warn(Plan *plan, const Key *key, const Text *text) {
+    const Config *config = &plan->config;
     Error note;
     ospo_error_set(&note, STATUS_OK, NULL, "%s", ospo_text_string(text));
     key_blame(key, config->origin, &note);
-    if (review->count < WARNINGS_MOST)
-        review->lines[review->count++] = ospo_arena_text(config->arena, note.message);
+    if (plan->warnings.count < WARNINGS_MOST)
+        plan_add_warning(plan, note.message, &note); /* the caller checks the arena */
 }
 
 /* Whether this axis of a case or a method has given way to the override of the shared key. */
@@ -121,8 +117,8 @@ static bool is_deliberate(const Config *config, size_t index) {
     return key->given && (key->override || (!narrowed && !key_is_default(key)));
 }
 
-static void review_shared(Review *review, size_t index) {
-    const Config *config = &review->plan->config;
+static void review_shared(Plan *plan, size_t index) {
+    const Config *config = &plan->config;
     const Key *key = &config->keys[index];
     const char *name = key->field.option->key;
     SetKind kind = SET_CASE;
@@ -143,11 +139,11 @@ static void review_shared(Review *review, size_t index) {
                          preset->name, preset->name, name);
     else
         ospo_text_format(&text, "; 'ospo options %s' says which do", name);
-    warn(review, key, &text);
+    warn(plan, key, &text);
 }
 
-static void review_own(Review *review, SetKind kind, const KeySet *set) {
-    const Config *config = &review->plan->config;
+static void review_own(Plan *plan, SetKind kind, const KeySet *set) {
+    const Config *config = &plan->config;
     for (size_t index = 0; index < config->key_count; index++) {
         const Key *key = set->keys[index];
         if (!key || !key->given || key->used || (config->picked && kind == SET_CASE) ||
@@ -156,7 +152,59 @@ static void review_own(Review *review, SetKind kind, const KeySet *set) {
         Text text = {.arena = config->arena};
         ospo_text_format(&text, "no trial of the %s %s uses its %s", set_nouns[kind], set->name,
                          key->field.option->key);
-        warn(review, key, &text);
+        warn(plan, key, &text);
+    }
+}
+
+/* One above 0 is a target, which ends no trial. */
+static bool has_hard_lower_bound(const Numbers *lower) {
+    for (size_t k = 0; k < lower->columns; k++)
+        if (isfinite(lower->values[k]) && lower->values[k] <= 0)
+            return true;
+    return false;
+}
+
+static bool minimises_under_hard_budget(Cell cell) {
+    TrialSettings settings;
+    cell_settings(cell, &settings);
+    ProblemSettings *problem = &settings.policy.problem;
+    problem->utility.kind = UTILITY_NONE; /* so that only a bound gives a price */
+    if (!has_hard_lower_bound(&problem->resources.lower))
+        problem->resources.lower = (Numbers){0};
+    return problem->sense == SENSE_MINIMIZE && problem->resources.mode == MODE_HARD &&
+           ospo_resources_have_prices(problem);
+}
+
+static void review_budget(Plan *plan) {
+    for (size_t number = 0; number < plan->cell_count; number++) {
+        const Cell cell = cell_at(plan, number);
+        if (!minimises_under_hard_budget(cell))
+            continue;
+        Text text = {.arena = plan->config.arena};
+        ospo_text_add(&text,
+                      "a cost is minimised under a hard budget, where a method that runs out "
+                      "early pays for fewer rounds and can look best; compare rounds_played "
+                      "too, or use resources.mode: soft");
+        warn(plan, cell.block->keys[config_key(&plan->config, "problem.sense")], &text);
+        return;
+    }
+}
+
+/* Under `sweep`, or with no brackets on the command line, a list is plainly an axis. */
+static void review_modes(Plan *plan) {
+    const size_t index = config_key(&plan->config, "resources.mode");
+    for (const Block *block = plan->blocks; block < plan->blocks + plan->block_count; block++) {
+        const Key *key = block->keys[index];
+        const bool may_be_vector =
+            key->override ? strchr(key->override, '[') != NULL : key != &plan->config.keys[index];
+        if (key->axis.count < 2 || !may_be_vector)
+            continue;
+        Text text = {.arena = plan->config.arena};
+        ospo_text_format(&text,
+                         "this list is an axis, so each trial has one mode for all its resources%s",
+                         axis_hint(key->field.option));
+        warn(plan, key, &text);
+        return;
     }
 }
 
@@ -174,19 +222,18 @@ static Status check_titles(const Config *config, SetKind kind, Error *error) {
     return STATUS_OK;
 }
 
-Status plan_review(Plan *plan, Error *error) {
+Status plan_warn_unused_keys(Plan *plan, Error *error) {
     const Config *config = &plan->config;
     TRY(drop_idle(plan, error));
-    TRY(plan_survey(plan, error));
-    Review review = {plan, NEW(config->arena, const char *, WARNINGS_MOST), 0};
-    TRY(ospo_arena_check(config->arena, error));
+    TRY(plan_find_used_keys(plan, error));
+    review_budget(plan);
+    review_modes(plan);
     for (size_t index = 0; index < config->key_count; index++)
-        review_shared(&review, index);
+        review_shared(plan, index);
     for (SetKind kind = 0; kind < SET_PRESET; kind++) {
         TRY(check_titles(config, kind, error));
         for (size_t at = 0; at < config->sets[kind].count; at++)
-            review_own(&review, kind, config->sets[kind].sets[at]);
+            review_own(plan, kind, config->sets[kind].sets[at]);
     }
-    plan->warnings = (Names){review.lines, review.count};
     return ospo_arena_check(config->arena, error);
 }

@@ -4,7 +4,6 @@
 
 #include "base/plugin_name.h"
 #include "sweep/block.h"
-#include "sweep/config/override.h"
 
 typedef struct {
     size_t key;   /* NO_KEY for `case` and `method` */

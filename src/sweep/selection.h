@@ -20,7 +20,7 @@ typedef enum {
     BY_ROW, /* that, or the value in its row */
 } Comparison;
 
-/* After plan_survey. */
+/* After plan_find_used_keys. */
 bool selection_has_cell(const Selection *selection, const Plan *plan, size_t cell, Comparison how);
 
 /* `at` is a position among the plan's seeds. */

@@ -66,7 +66,7 @@ static void survey_cell(Plan *plan, Cell cell, const bool *decisive, Surveyed *s
     cell.block->keys[cell_shown_key(cell, config->roles[LOSS])]->used = true;
 }
 
-Status plan_survey(Plan *plan, Error *error) {
+Status plan_find_used_keys(Plan *plan, Error *error) {
     if (plan->used)
         return STATUS_OK;
     Arena *arena = plan->config.arena;

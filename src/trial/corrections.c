@@ -99,6 +99,23 @@ static bool bound_on_heavy_tails(const Suspect *trial) {
            settings->data.kind == DATA_POLYNOMIAL && settings->data.degree > 16;
 }
 
+static bool learns_a_long_catalog(const Suspect *trial) {
+    const PolicySettings *settings = &trial->settings->policy;
+    const bool explores = settings->feedback.kind != FEEDBACK_FULL;
+    return trial->problem->long_catalog && trial->shape->per_item &&
+           (model_of(settings) || explores);
+}
+
+static bool learns_from_part(const Suspect *trial) {
+    const PolicySettings *settings = &trial->settings->policy;
+    return settings->feedback.kind != FEEDBACK_FULL &&
+           (model_of(settings) || settings->loss == METHOD_SAA);
+}
+
+static bool has_coded_labels(const Suspect *trial) {
+    return trial->shape->coding.labels > 0 && model_of(&trial->settings->policy);
+}
+
 const Correction corrections[] = {
     {"the prices under unequal budgets or lower bounds", "1.1.0", prices_in_units},
     {"ls_pred where rewards and consumption differ in size", "1.1.0", squares_in_units},
@@ -108,6 +125,11 @@ const Correction corrections[] = {
     {"the forest, which missed rare values and grows another way", "1.1.0", grows_trees},
     {"integer decisions under a large coefficient", "1.1.0", has_big_m},
     {"the offline bound at degrees above 16", "1.1.0", bound_on_heavy_tails},
+    {"learning from a log that names many items, of which absent ones counted", "1.2.0",
+     learns_a_long_catalog},
+    {"learning and exploring under partial feedback, which followed the rewards' level", "1.2.0",
+     learns_from_part},
+    {"the models on logs with over 512 labels, which are now coded", "1.2.0", has_coded_labels},
     {0},
 };
 

@@ -7,13 +7,14 @@ Status simulation_holdout(Simulation *s, double *loss, Error *error) {
     const Problem *problem = &s->player.problem;
     Referee *referee = &s->player.referee;
     const double *price = referee->policy->price;
+    Source *source = s->player.source;
     *loss = NAN;
     if (!referee->policy->ops->predict_cost || !price)
         return STATUS_OK;
     double lost = 0, optimal = 0;
     for (size_t n = 0; n < (size_t)s->trial->settings->report.holdout; n++) {
         TRY(ospo_check_stop(&s->context, error));
-        const Arrival arrival = s->source->arrival(s->source, s->source->holdout_start + n);
+        const Arrival arrival = source->arrival(source, source->holdout_start + n);
         ospo_problem_signed(problem, arrival.outcome, s->outcome);
         ospo_problem_cost(problem, s->outcome, price, s->cost);
         TRY(ospo_referee_predict_cost(referee, &arrival, s->predicted, error));

@@ -43,7 +43,7 @@ static uint64_t with_rows(uint64_t hash, const Option *rows, const void *setting
         if (keys && !ospo_key_is_used(policy, row, settings, keys))
             continue;
         const OptionValue value = ospo_option_get((OptionField){row, row->offset}, settings);
-        hash = ospo_option_hash(ospo_hash_word(hash, row->offset), row, &value);
+        hash += ospo_option_hash(row, &value);
     }
     return hash;
 }
@@ -53,20 +53,26 @@ static uint64_t rounds_key(const TrialSettings *settings, const Source *source) 
     uint64_t hash = ospo_hash_word(0, source->ignores_seed ? 0 : (uint64_t)settings->policy.seed);
     hash = ospo_hash_word(ospo_hash_word(hash, source->shape.horizon), source->shape.features);
     hash = with_rows(hash, ospo_problem_options, &settings->policy.problem, NULL);
+    hash += parameters_hash(&settings->parameters, OWNER_DATA);
     return with_rows(hash, data_options, &settings->data, NULL);
 }
 
-MemoEntry *memo_twin(Memo *memo, const TrialSettings *settings, const Source *source,
+MemoEntry *memo_twin(Memo *memo, const TrialSettings *settings, const Source *source, uint64_t rule,
                      size_t points) {
     if (!memo)
         return NULL;
     PolicySettings twin = ospo_policy_twin(&settings->policy);
-    twin.seed = 0; /* it draws nothing */
+    twin.seed = rule ? twin.seed : 0; /* a built-in rule draws nothing */
     const MethodKeys keys = ospo_method_keys(&twin);
     const uint64_t key = with_rows(rounds_key(settings, source), ospo_policy_options, &twin, &keys);
-    return find_or_add(memo, key, points + 1);
+    return find_or_add(memo, key + rule, points + 1);
 }
 
 MemoEntry *memo_bound(Memo *memo, const TrialSettings *settings, const Source *source) {
     return memo ? find_or_add(memo, rounds_key(settings, source), 2) : NULL;
+}
+
+MemoEntry *memo_fluid_bound(Memo *memo, const TrialSettings *settings, const Source *source) {
+    const uint64_t known = (uint64_t)settings->policy.feedback.known;
+    return memo ? find_or_add(memo, ospo_hash_word(rounds_key(settings, source), known), 1) : NULL;
 }

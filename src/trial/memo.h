@@ -26,11 +26,14 @@ void memo_make_room(Memo *memo);
 
 /* These add the entry if it is new. They give NULL where the memo is NULL, or has no room. */
 
-/* The hindsight twin's objective at each point of the traces, and then at the horizon. */
-MemoEntry *memo_twin(Memo *memo, const TrialSettings *settings, const Source *source,
+/* The hindsight twin's objective at each point of the traces, and then at the horizon.
+ * rule: from trial_rule_hash. */
+MemoEntry *memo_twin(Memo *memo, const TrialSettings *settings, const Source *source, uint64_t rule,
                      size_t points);
 
 /* The offline bound, and its slack. */
 MemoEntry *memo_bound(Memo *memo, const TrialSettings *settings, const Source *source);
+
+MemoEntry *memo_fluid_bound(Memo *memo, const TrialSettings *settings, const Source *source);
 
 #endif

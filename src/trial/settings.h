@@ -7,9 +7,10 @@
 #include "policy/settings.h"
 
 typedef struct {
-    bool offline_bound, prices;
+    bool offline_bound, fluid_bound, prices;
     int64_t holdout;
     NumberOrWord trace_points; /* or `all` */
+    const char *measures;      /* a plug-in; or NULL */
 } ReportSettings;
 
 /* Plain data: a copy shares the text and lists, which live in the arena that parsed them. A trial

@@ -5,31 +5,47 @@
 #include <math.h>
 
 #include "plugin/plugin.h"
-#include "trial/trial.h"
+#include "trial/instance.h"
+#include "trial/stopwatch.h"
 
 /* Each player has its own problem, as an oracle may carry a warm start. */
 typedef struct {
     Problem problem;
+    Source *source; /* of its rounds, in the layout of its problem */
+    RoundSpec spec;
     Referee referee;
-    Plugin *plugin; /* that its policy runs; or NULL */
+    Session *session; /* of the plug-ins that its policy runs; or NULL */
 } Player;
+
+/* The player's rounds as users see them, with every item in its own place and all of V. */
+typedef struct {
+    Problem problem;
+    Source *source; /* NULL where they are so already, or nobody looks */
+    Arrival arrival;
+    double *decision;           /* [d] */
+    double *spread, *predicted; /* [blocks][places] and [blocks][d] */
+} Unpacked;
 
 typedef struct {
     const Trial *trial;
     Arena arena;
     Context context;
-    Source *source;
+    Sparsity sparsity; /* of the data alone */
+    Source *source;    /* the offline problem's, where there is one; else the twin's */
     Player player, twin;
+    Unpacked unpacked;
+    Stopwatch watch;   /* runs while the player does */
     bool is_own_twin;  /* the player is the hindsight policy, so the twin need not play */
     MemoEntry *shared; /* the twin's objectives, for or from other trials; or NULL */
     Problem offline;   /* only for the offline bound, which so owes nothing to any policy */
-    double *outcomes;  /* [horizon][blocks][items], to be maximised; likewise */
-    uint8_t *present;  /* [horizon][items]; likewise, and only where items can be absent */
     double *decision, *best, *cost, *predicted; /* [items] of scratch */
     double *average;                            /* [resources] of scratch */
     double *prices, *predictions; /* for an observer: those of each of the player's open rounds */
     double *outcome;              /* [blocks][items] of scratch */
 } Simulation;
+
+/* For the session of this owner's plug-ins. */
+PluginInputs trial_plugin_inputs(const Trial *trial, PluginOwner owner);
 
 typedef enum { BUILD_WHOLE_TRIAL, BUILD_BOUND_ALONE } Build;
 
@@ -37,12 +53,29 @@ typedef enum { BUILD_WHOLE_TRIAL, BUILD_BOUND_ALONE } Build;
  * the status. The simulation must not move. */
 Status simulation_build(Simulation *simulation, const Trial *trial, Build build, Error *error);
 
-/* NaN against a yardstick of 0, unless the objective is 0 too. */
-static inline double shortfall(double objective, double yardstick) {
-    if (yardstick == 0)
+/* As much of the data's sparsity as a policy can use. */
+Sparsity simulation_usable_sparsity(const PolicySettings *settings, Sparsity of_data);
+
+/* Turns a report on the player's round into one with full-length arrays. */
+void simulation_unpack_report(Simulation *simulation, RoundReport *report);
+
+/* NaN against a reference of 0, unless the objective is 0 too. */
+static inline double shortfall(double objective, double reference) {
+    if (reference == 0)
         return objective == 0 ? 0 : NAN;
-    return (yardstick - objective) / fabs(yardstick);
+    return (reference - objective) / fabs(reference);
 }
+
+/* Takes from the arena what the offline bound would take after the play, so that a check counts it.
+ */
+Status simulation_reserve_bound(Simulation *simulation, Error *error);
+
+/* Likewise for the search alone, over so many rounds. */
+Status simulation_reserve_search(Simulation *simulation, size_t rounds, Error *error);
+
+/* Refuses a trial that cannot have the fluid bound that it asks for. That bound is found after the
+ * trial's memory is freed, so this raises *bytes to what it takes. */
+Status trial_check_fluid_bound(const Trial *trial, size_t *bytes, Error *error);
 
 /* Given the summary's objective, fills its three offline figures. */
 Status simulation_bound(Simulation *simulation, Summary *summary, Error *error);

@@ -34,7 +34,8 @@ static void *keep_watch(void *data) {
 /* Takes turns between a round's rewards and, as SPO+ asks, twice those less the last round's. */
 static bool solve_round(Simulation *s, size_t round) {
     const Problem *problem = &s->player.problem;
-    const Arrival arrival = s->source->arrival(s->source, round % s->source->shape.horizon);
+    const Arrival arrival =
+        s->player.source->arrival(s->player.source, round % s->source->shape.horizon);
     for (size_t j = 0; j < problem->items; j++) {
         const double reward = problem->sign * arrival.outcome[j];
         s->cost[j] = round % 2 ? 2 * reward - s->cost[j] : reward;

@@ -19,7 +19,7 @@ TIMEOUT = 180
 MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpirun --oversubscribe --bind-to none"))
 
 # Columns that say how a trial was run, and not what came of it.
-CIRCUMSTANCES = ("seconds", "rank")
+CIRCUMSTANCES = ("seconds", "policy_seconds", "rank")
 
 KNAPSACK = """\
 name: small-knapsack

@@ -13,7 +13,11 @@
  *   finalize   MPI_Finalize never returns
  *   sync       fdatasync of a finished .h5 file finds the disk full
  *   write      so does pwrite
- *   kill N     SIGKILL just before the Nth write, sync or rename of a .h5 file or its draft */
+ *   no_shm     /dev/shm is full
+ *   no_window  MPI_Win_allocate_shared fails
+ *   snapshot   wherever `kill` counts, copies a.h5 to RANK-N.snapshot, as a kill would leave it
+ *   kill N     SIGKILL just before the Nth write, sync or rename of a .h5 file, its draft or its
+ *              copy for filling in */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -25,16 +29,21 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/statvfs.h>
 #include <sys/syscall.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
+static const char *own_rank(void) {
+    const char *rank = getenv(getenv("PMI_RANK") ? "PMI_RANK" : "OMPI_COMM_WORLD_RANK");
+    return rank ? rank : "0";
+}
+
 static bool has_fault(const char *name) {
     const char *fault = getenv("FAULT");
     const char *only = getenv("FAULT_RANK");
-    const char *rank = getenv(getenv("PMI_RANK") ? "PMI_RANK" : "OMPI_COMM_WORLD_RANK");
     return fault && strncmp(fault, name, strlen(name)) == 0 &&
-           (!only || strcmp(only, rank ? rank : "0") == 0);
+           (!only || strcmp(only, own_rank()) == 0);
 }
 
 static bool ends_in(int descriptor, const char *suffix) {
@@ -51,9 +60,25 @@ static long fault_number(void) {
     return fault ? strtol(fault + strcspn(fault, " "), NULL, 10) : 0;
 }
 
+/* In the file's order, so that a status is read before the rest of its row. */
+static void take_snapshot(long count) {
+    char name[64], bytes[1 << 16];
+    snprintf(name, sizeof name, "%s-%ld.snapshot", own_rank(), count);
+    FILE *from = fopen("a.h5", "re"), *to = fopen(name, "we");
+    if (!from || !to)
+        abort();
+    while (!feof(from) && !ferror(from))
+        fwrite(bytes, 1, fread(bytes, 1, sizeof bytes, from), to);
+    fclose(from);
+    fclose(to);
+}
+
 static void count_down(void) {
     static long count;
-    if (has_fault("kill ") && ++count == fault_number())
+    count++;
+    if (has_fault("snapshot"))
+        take_snapshot(count);
+    if (has_fault("kill ") && count == fault_number())
         raise(SIGKILL);
 }
 
@@ -64,7 +89,7 @@ static int fail_with(int cause) {
 
 static bool finds_disk_full(const char *fault, int descriptor) {
     bool is_results = ends_in(descriptor, ".h5");
-    if (is_results || ends_in(descriptor, ".ospo-draft"))
+    if (is_results || ends_in(descriptor, ".ospo-draft") || ends_in(descriptor, ".ospo-fill"))
         count_down();
     errno = ENOSPC;
     return is_results && has_fault(fault);
@@ -125,6 +150,28 @@ int MPI_Finalize(void) {
     int result = real();
     while (has_fault("finalize"))
         pause();
+    return result;
+}
+
+/* Each handle is an int or a pointer, which are passed alike. */
+typedef int Allocate(long size, int unit, void *info, void *ranks, void *start, void *window);
+Allocate MPI_Win_allocate_shared;
+int MPI_Win_allocate_shared(long size, int unit, void *info, void *ranks, void *start,
+                            void *window) {
+    void *symbol = dlsym(RTLD_NEXT, "MPI_Win_allocate_shared");
+    Allocate *real = NULL;
+    memcpy((void *)&real, (const void *)&symbol, sizeof real);
+    return real(has_fault("no_window") ? -1 : size, unit, info, ranks, start, window);
+}
+
+int statvfs(const char *path, struct statvfs *about) {
+    int descriptor = open(path, O_PATH | O_CLOEXEC);
+    if (descriptor < 0)
+        return -1;
+    int result = fstatvfs(descriptor, about);
+    close(descriptor);
+    if (has_fault("no_shm") && strcmp(path, "/dev/shm") == 0)
+        about->f_bavail = 0;
     return result;
 }
 

@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 LEFT, DONE, FAILED = 0, 1, 2
-CIRCUMSTANCES = ("seconds", "rank", "run")
+CIRCUMSTANCES = ("seconds", "policy_seconds", "rank", "run")
 SUMMARY = (
     "objective",
     "hindsight_objective",
@@ -16,6 +16,8 @@ SUMMARY = (
     "rounds_played",
     "offline_bound",
     "offline_gap",
+    "fluid_bound",
+    "fluid_gap",
     "holdout_loss",
 )
 TRACES = ("round", "regret", "relative_regret", "infeasibility", "prices")
@@ -51,6 +53,14 @@ def checksummed(file):
     return parts + [file["traces"][name][:] for name in TRACES if name in file["traces"]]
 
 
+def extra_checksummed(file):
+    """Likewise for `extra_checksum`."""
+    measures = filter(None, file.attrs.get("measure_columns", "").split(","))
+    names = ["trials/reward", "trials/consumed", "traces/objective"]
+    names += [f"trials/{name}" for name in measures]
+    return [file[name][:] for name in names if name in file]
+
+
 def checksum(parts, row):
     return zlib.crc32(b"".join(part[row].tobytes() for part in parts))
 
@@ -59,12 +69,13 @@ def done_trials(path):
     """For each done trial, by its key columns: its checksum, computed here, and its CPU time."""
     with h5py.File(path) as file:
         trials = {name: dataset[:] for name, dataset in file["trials"].items()}
-        parts = checksummed(file)
+        parts, extra = checksummed(file), extra_checksummed(file)
         keys = file.attrs["key_columns"].split(",")
     found = {}
     for row in np.flatnonzero(trials["status"] == DONE):
         own = checksum(parts, row)
         assert own == trials["checksum"][row], f"trial {row} is done, but not whole"
+        assert not extra or checksum(extra, row) == trials["extra_checksum"][row], f"trial {row}"
         found[tuple(trials[key][row] for key in keys)] = (own, trials["seconds"][row])
     return found
 

@@ -265,3 +265,13 @@ def test_options_lists_every_key_of_a_plan_with_its_default(ospo):
     assert max(map(len, listing.splitlines())) <= 100
     assert ospo("options", "duals").stdout in listing
     assert "did you mean 'training.rate'?" in ospo.refuses("options", "rate")
+
+
+def test_options_leads_with_twenty_of_its_keys(ospo):
+    lead, listing = ospo("options").stdout.split("\n\n", 1)
+    assert all(line.startswith("#") for line in lead.splitlines())
+    leading = set(re.findall(r"^#   (\S+) +\S", lead, re.MULTILINE))
+    assert len(leading) == 20
+    assert leading <= set(re.findall(r"^([a-z]\S*)", listing, re.MULTILINE))
+    assert {"data.generator", "loss", "resources.total"} <= leading
+    assert ospo("options", "loss").stdout.startswith("loss ")

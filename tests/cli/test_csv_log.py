@@ -252,7 +252,7 @@ REFUSED = [
     ({**SMALL, "consumption": [["r1"]]}, GOOD, "has 1 columns and data.reward has 2"),
     ({**SMALL, "reward": ["r*", "r1"]}, GOOD, "selects 'r1' for two items"),
     ({**SMALL, "categorical": ["r1"]}, GOOD, "'r1' is not a feature"),
-    ({"reward": ["r*"]}, GOOD, "data.features as a list"),
+    ({"reward": ["r*"], "features": 2}, GOOD, "data.features as a list"),
     ({"features": ["x"]}, GOOD, "needs data.reward"),
     ({**SMALL, "item": "x"}, GOOD, "data.item needs data.round"),
     (
@@ -290,8 +290,9 @@ def test_a_log_past_a_limit_is_refused(ospo):
     log = "day,item,x,r\n" + "".join(f"1,{k},{k},1\n" for k in range(100_001))
     message = ospo.refuses("trial", save(ITEMS, log))
     assert "log.csv:100002: there are more items than the limit of 100000" in message
+    log = "day,item,x,r\n" + "".join(f"{k // 1000},{k % 1000},{k},1\n" for k in range(1_000_001))
     message = ospo.refuses("trial", save({**ITEMS, "categorical": ["x"]}, log))
-    assert "log.csv:10002: the categorical 'x' has more values than the limit of 10000" in message
+    assert "csv:1000002: the categorical 'x' has more values than the limit of 1000000" in message
     with Path("log.csv").open("wb") as file:
         file.truncate(2**32 + 1)
     assert "larger than the limit" in ospo.refuses("trial", "log.yaml")

@@ -146,7 +146,9 @@ def test_the_ablation_config_is_the_preset(ospo):
     (spelled,) = sweep(ospo, "ablation", *shared).values()
     preset = sweep(ospo, "tuned", *shared, "loss=tuned_v1")
     assert preset == {("tuned_v1", "none"): spelled}
-    (blended,) = sweep(ospo, "ablation", *shared, "model=blend").values()
+    (blended,) = sweep(
+        ospo, "ablation", *shared, "model=robust_blend", "duals.rule=marginal"
+    ).values()
     assert sweep(ospo, "tuned", *shared, "loss=tuned") == {("tuned", "none"): blended}
 
 

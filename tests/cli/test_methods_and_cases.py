@@ -23,7 +23,7 @@ cases:
 sweep: {seed: 1..2}
 """
 TUNED = (
-    "loss=log_link model=blend schedule.beta=1.5 duals.guard=1.5 training.hidden=32 "
+    "loss=log_link model=robust_blend schedule.beta=1.5 duals.guard=1.5 training.hidden=32 "
     "training.steps=20 training.rate=0.04 training.rate_decay=0.005 training.averaging=0.7 "
     "training.weight_decay=auto"
 )
@@ -101,7 +101,7 @@ def test_the_plan_spells_out_a_preset_and_is_itself_a_config(ospo):
     assert "duals" not in config
     assert "hidden" not in config["training"]
     assert "duals.step" not in config["presets"]["tuned"]
-    assert config["presets"]["tuned"]["duals.rule"] == "auto"
+    assert config["presets"]["tuned"]["duals.rule"] == "marginal"
     assert config["presets"]["tuned"]["training.hidden"] == 32
 
 

@@ -88,7 +88,7 @@ def seen(kind=None):
 def test_dual_descent_makes_the_built_in_decisions(ospo, folder, more):
     common = ["feedback.known=[reward,consumption]", "horizon=300", "seed=4", more]
     built_in = rounds(ospo, *common, "duals.step=0.002", "duals.zeta=3")
-    own = ["policy=dual_descent.py:DualDescent", "parameters.step=0.002", "parameters.zeta=3"]
+    own = ["policy=mirror_descent.py:DualDescent", "parameters.step=0.002", "parameters.zeta=3"]
     python = rounds(ospo, *common, *own)
     assert len(np.unique(built_in("price_"))) > 20
     assert np.array_equal(python("decision_"), built_in("decision_"))
@@ -365,6 +365,6 @@ def test_a_module_serves_as_a_plug_in_and_its_time_counts(ospo, folder):
     ospo(*run, env={"PYTHONPATH": str(folder)})
     saa, mine = ospo.export("a.h5")
     assert float(mine["objective"]) == pytest.approx(float(saa["objective"]), rel=1e-6)
-    assert float(mine["seconds"]) >= 5 * 0.04
+    assert float(mine["seconds"]) > float(mine["policy_seconds"]) >= 5 * 0.04
     Path("lab/slow.py").write_text(code + "# edited\n")
     assert "lab:Slow (model) has changed" in ospo.refuses(*run, env={"PYTHONPATH": str(folder)})

@@ -1,6 +1,7 @@
 """The example configs, the offline bound as users see it, and the two studies."""
 
 import math
+import re
 from pathlib import Path
 
 import h5py
@@ -10,7 +11,15 @@ import pytest
 
 CONFIGS = Path(__file__).resolve().parents[2] / "configs"
 EXAMPLES = sorted((CONFIGS / "examples").glob("*.yaml"))
-MEASURES = ["horizon", "objective", "infeasibility", "offline_bound", "offline_gap", "holdout_loss"]
+MEASURES = [
+    "horizon",
+    "objective",
+    "infeasibility",
+    "offline_bound",
+    "offline_gap",
+    "fluid_gap",
+    "holdout_loss",
+]
 
 
 def run(ospo, config, *overrides, output="results.h5", ranks=None):
@@ -55,7 +64,20 @@ def test_heavy_tails_leave_the_bound_tight(ospo):
     shown = dict(line.split() for line in ospo("trial", *config).stderr.splitlines())
     assert float(shown["offline_slack"]) == float(row.offline_slack)
     header = ospo("export", "results.h5").stdout.splitlines()[0]
-    assert header.endswith(",offline_gap,seconds,rank,checksum,offline_slack")
+    assert ",offline_gap,seconds,rank,checksum,offline_slack,reward,policy_seconds," in header
+
+
+@pytest.mark.parametrize("key", ["offline_bound", "fluid_bound"])
+def test_plan_counts_the_memory_of_the_bounds_search(ospo, key):
+    """The rounds take 8 MB, and the search has room for thousands of plans of 2,000 resources."""
+    Path("many.yaml").write_text("resources: {count: 2000, upper: 20}\n")
+
+    def megabytes(bound):
+        plan = ospo("plan", "many.yaml", "loss=saa", "horizon=50", f"report.{key}={bound}")
+        amount, unit = re.search(r"# memory: +([\d.]+) (\w+)", plan.stdout).groups()
+        return float(amount) * {"MB": 1, "GB": 1000}[unit]
+
+    assert 500 < megabytes("true") - megabytes("false") < 1500
 
 
 def test_hindsight_meets_the_bound_where_there_are_no_resources(ospo):
@@ -137,7 +159,7 @@ def test_elmachtoub_and_grigas_is_met_within_one_point(ospo):
 
 
 def test_gap_and_infeasibility_fall_at_the_rate_of_the_theorems(ospo):
-    table = run(ospo, CONFIGS / "convergence.yaml", "horizon=250,4000", "noise=0")
-    for mode, measure in (("hard", "offline_gap"), ("soft", "infeasibility")):
+    table = run(ospo, CONFIGS / "convergence.yaml", "horizon=250,4000", "noise=0.5")
+    for mode, measure in (("hard", "fluid_gap"), ("soft", "infeasibility")):
         short, long = table[table["resources.mode"] == mode].groupby("horizon")[measure].mean()
         assert math.log(long / short) / math.log(16) < -0.5

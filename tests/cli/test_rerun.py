@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import h5py
@@ -162,6 +163,79 @@ def test_a_file_with_the_bound_but_no_slack_gains_it_with_new_work(ospo, knapsac
     assert np.flatnonzero(~np.isnan(after)).tolist() == [1]
     assert after[1] == slack[1]
     assert len(rf.done_trials("a.h5")) == 30
+
+
+NO_PLAN = """\
+problem: {kind: grid_path, rows: 3, columns: 3, sense: minimize}
+resources: {consumption: identity, upper: 0.1, mode: soft}
+sweep: {horizon: 20, seed: 1..2}
+"""
+
+
+@pytest.mark.parametrize("key", ["offline_bound", "fluid_bound"])
+def test_a_bound_that_is_rightly_nan_counts_as_filled(ospo, key):
+    Path("c.yaml").write_text(NO_PLAN)
+    ospo("run", "c.yaml", "-o", "a.h5")
+    for output in ("a.h5", "fresh.h5"):
+        sweep = ("run", "c.yaml", f"report.{key}=true", "-o", output)
+        ospo(*sweep)
+        assert np.isnan(rf.read(output, f"trials/{key}")).all()
+        ospo("status", output, "--check")
+        assert "nothing is left" in ospo(*sweep).stderr
+        assert "filling" not in ospo(*sweep, "seed=1..3").stderr
+    assert rf.contents("a.h5") == rf.contents("fresh.h5")
+
+
+def test_a_file_that_release_1_1_0_left_unfilled_is_completed(ospo):
+    """That release had no mark but NaN."""
+    Path("c.yaml").write_text(NO_PLAN)
+    sweep = ("run", "c.yaml", "report.offline_bound=true", "report.holdout=5", "-o", "a.h5")
+    ospo(*sweep)
+    whole = rf.contents("a.h5")
+    with h5py.File("a.h5", "r+") as file:
+        file.attrs["filling"] = 1
+        file["trials/holdout_loss"][0] = np.nan
+        file["trials/checksum"][0] = rf.checksum(rf.checksummed(file), 0)
+    ospo("status", "a.h5", "--check", status=75)
+    ospo(*sweep)
+    ospo("status", "a.h5", "--check")
+    assert rf.contents("a.h5") == whole
+
+
+def test_the_default_number_of_points_counts_where_a_config_gives_it(ospo, knapsack):
+    ospo("run", knapsack, "report.trace_points=10", "-o", "a.h5")
+    assert "nothing is left" in ospo("run", knapsack, "-o", "a.h5").stderr
+    knapsack.write_text(knapsack.read_text() + "report: {trace_points: 100}\n")
+    ospo("run", knapsack, "-o", "a.h5")
+    assert rf.read("a.h5", "traces/round").shape == (30, 100)
+
+
+def test_a_leftover_copy_of_another_sweep_is_ignored(ospo, knapsack, run):
+    ospo("run", knapsack, "report.holdout=9", "-o", "other.h5")
+    run("report.holdout=1e9", "--time-limit", "1", status=75)
+    shutil.copy("other.h5", "a.h5.ospo-fill")
+    run("report.holdout=1e9", "--time-limit", "1", status=75)
+    assert np.isnan(rf.read("a.h5", "trials/holdout_loss")).all()
+
+
+def test_the_keys_of_a_failure_can_be_pasted_into_a_shell(ospo):
+    name = "it's $(touch x) `a` *.csv"
+    for file in (name, "b.csv"):
+        Path(file).write_text("x,r\n" + "1,2\n3,1\n" * 20)
+    config = {
+        "data": {"kind": "csv", "features": ["x"], "reward": ["r"]},
+        "problem": {"accept": 1},
+        "resources": {"count": 0},
+        "training": {"rate": 1e30},
+        "sweep": {"data.file": [name, "b.csv"], "loss": "ls_pred", "model": "mlp"},
+    }
+    Path("c.yaml").write_text(yaml.safe_dump(config))
+    ospo("run", "c.yaml", "-o", "a.h5", status=1)
+    keys = re.search(r"trial 0 \((.*?\.csv')\): ", ospo("status", "a.h5").stdout)[1]
+    words = subprocess.check_output(["bash", "-c", f"printf '%s\\n' {keys}"], text=True)
+    assert words.endswith(f"{name}\n")
+    assert not Path("x").exists()
+    assert "diverged" in ospo("trial", "a.h5", *words.splitlines(), status=1).stderr
 
 
 def test_a_stop_while_filling_loses_nothing(ospo, knapsack, run):

@@ -25,7 +25,7 @@ def test_traces_end_at_the_summary(file):
     with h5py.File(file) as results:
         trials, traces = results["trials"], results["traces"]
         assert (traces["round"][:, -1] == trials["horizon"][:]).all()
-        for name in ("relative_regret", "infeasibility"):
+        for name in ("objective", "relative_regret", "infeasibility"):
             assert (traces[name][:, -1] == trials[name][:]).all()
         assert (trials["seconds"][:] > 0).all()
         assert results.attrs["config_checksum"] == zlib.crc32(results.attrs["config"].encode())
@@ -36,7 +36,8 @@ def test_hdf5s_own_library_accepts_the_scales(file):
         scales = [opened[name] for name in ("trial", "point", "resource") if name in opened]
         datasets = [*opened["trials"].values(), *opened["traces"].values()]
         for dataset in datasets:
-            for axis, scale in enumerate(scales[: dataset.ndim]):
+            own = scales[::2] if dataset.name == "/trials/consumed" else scales[: dataset.ndim]
+            for axis, scale in enumerate(own):
                 assert h5py.h5ds.is_attached(dataset.id, scale.id, axis)
                 assert dataset.dims[axis].keys() == [scale.name[1:]]
         assert len(scales[0].attrs["REFERENCE_LIST"]) == len(datasets)
@@ -46,7 +47,7 @@ def test_xarray_opens_every_group(file):
     with xarray.open_dataset(file, group="traces", engine="h5netcdf") as traces:
         assert dict(traces.prices.sizes) == {"trial": 60, "point": 100, "resource": 3}
     with xarray.open_dataset(file, group="trials", engine="h5netcdf") as trials:
-        assert dict(trials.load().sizes) == {"trial": 60}
+        assert dict(trials.load().sizes) == {"trial": 60, "resource": 3}
     with xarray.open_dataset(file, engine="h5netcdf") as root:
         assert root.attrs["format_version"] == 1
 
@@ -54,11 +55,19 @@ def test_xarray_opens_every_group(file):
 def assert_export_is_the_file(ospo, path):
     rows = ospo.export(path)
     with h5py.File(path) as results:
-        trials = results["trials"]
-        done = trials["status"][:] == rf.DONE
-        assert set(rows[0]) == set(trials) - {"reason", "run"}
+        trials = {name: dataset[:] for name, dataset in results["trials"].items()}
+        for k, column in enumerate(np.transpose(trials.pop("consumed", []))):
+            trials[f"consumed_{k + 1}"] = column
+        done = trials["status"] == rf.DONE
+        assert set(rows[0]) == set(trials) - {
+            "reason",
+            "run",
+            "used_keys",
+            "twin",
+            "extra_checksum",
+        }
         for name in rows[0]:
-            stored = trials[name][:][done]
+            stored = trials[name][done]
             exported = np.array([row[name].encode() for row in rows]).astype(stored.dtype)
             assert exported.tobytes() == stored.tobytes(), name
 
@@ -97,7 +106,9 @@ def test_status_for_scripts(ospo, knapsack):
 def test_verify_finds_results_that_are_whole_but_wrong(ospo, file):
     assert "10 trials, 0 different" in ospo("verify", file).stdout
     with h5py.File(file, "r+") as results:
-        for name in [*(f"trials/{n}" for n in (*rf.SUMMARY, "checksum")), *results["traces"]]:
+        summary = [name for name in rf.SUMMARY if name in results["trials"]]
+        columns = (*summary, "checksum", "reward", "consumed", "extra_checksum")
+        for name in [*(f"trials/{n}" for n in columns), *results["traces"]]:
             dataset = results[name if "/" in name else f"traces/{name}"]
             dataset[5] = dataset[4]
     ospo("verify", file, "--sample", "0")

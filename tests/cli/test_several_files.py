@@ -70,7 +70,7 @@ def test_bad_rates_are_refused_with_their_line(ospo, rates, message):
         ("requests.yaml data.history=past.csv loss=true_model", "give a count"),
         ("requests.yaml data.consumption_limit=[ask1]", "gives 1 resource, but"),
         (
-            "requests.yaml data.consumption_limit=[ask2,ask1]",
+            "requests.yaml data.consumption_limit=[ask2,fare]",
             "types.csv:2: the consumption of resource 1 is 1, above its limit of 0",
         ),
         (
@@ -83,7 +83,7 @@ def test_bad_rates_are_refused_with_their_line(ospo, rates, message):
         ("log.yaml data.history=4", "leaves none of the 4 rounds"),
         ("log.yaml data.history=1 horizon=4", "only 3 rounds after data.history"),
         ("log.yaml data.history=legs.csv", "selects 'leg2' where in"),
-        ("log.yaml feedback.known=null", "with feedback.known it may be left out"),
+        ("log.yaml data.features=3", "and not as a number"),
     ],
 )
 def test_what_cannot_work_is_refused(ospo, arguments, message):
@@ -195,9 +195,3 @@ def test_hdf5_takes_a_history_and_limits_as_csv_does(ospo):
     assert rounds(ospo, *arrays) == rounds(ospo, *keys, "data.history=hopes.csv")
     save("hopes", limit=0.5)
     assert "hopes.h5: row 0: the consumption of resource 1" in ospo.refuses("trial", *arrays)
-
-
-def test_the_closing_table_says_where_regret_ranks_nothing(ospo, knapsack):
-    run = ["run", knapsack, "--overwrite", "-o", "a.h5", "loss=tuned,saa", "horizon=30"]
-    assert "Every regret is 0" in ospo(*run, "feedback.known=[reward,consumption]").stdout
-    assert "Every regret is 0" not in ospo(*run).stdout

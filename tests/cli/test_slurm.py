@@ -2,7 +2,10 @@
 
 import math
 import os
+import re
+import shlex
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -12,6 +15,7 @@ import pytest
 
 import results_file as rf
 import slurm_cluster
+from test_node_memory import write_log
 
 TWO_NODES = ("--nodes=2", "--ntasks=2")
 ONE_CELL = ("horizon=1000", "loss=spo_plus", "model=mlp", "training.steps=100")
@@ -126,6 +130,19 @@ def test_a_plug_in_goes_through_a_requeue_on_both_nodes(site, cluster, ospo, kna
     assert set(rf.read("a.h5", "trials/run")) == set(rf.read("a.h5", "trials/rank")) == {0, 1}
 
 
+def test_a_generator_gives_the_same_bits_on_two_nodes(site, ospo, source):
+    site.configure(f"export OSPO_PYTHON={sys.executable}")
+    Path("own.yaml").write_text(
+        f"data.generator: {source}/tests/cli/studies.py:offers\n"
+        "sweep: {horizon: 100, loss: [saa, true_model], seed: 1..6}\n"
+    )
+    job = site.submit("own.yaml", "-o", "a.h5", "--", *TWO_NODES)
+    assert site.outcome(job) == ("COMPLETED", 0, 0), site.logs()
+    assert set(rf.read("a.h5", "trials/rank")) == {0, 1}
+    ospo("run", "own.yaml", "-o", "b.h5")
+    assert ospo.results("a.h5") == ospo.results("b.h5")
+
+
 @pytest.mark.parametrize("launcher", ["srun", "mpiexec"])
 def test_python_starts_ranks_from_a_step_that_holds_every_cpu(
     site, cluster, ospo, knapsack, source, launcher
@@ -150,6 +167,92 @@ def test_the_batch_script_can_be_given_to_sbatch(site, cluster, knapsack):
     job = cluster.run("sbatch", *options, script, knapsack.name, "-o", "a b.h5", "--io=root")
     assert site.outcome(int(job)) == ("COMPLETED", 0, 0), site.logs()
     assert site.done("a b.h5") == 30
+
+
+def test_a_log_reaches_a_node_that_shares_it_and_one_with_a_single_rank(site, ospo):
+    write_log(10_000)
+    job = site.submit("c.yaml", "-o", "a.h5", "--", "--nodes=2", "--ntasks=3")
+    assert site.outcome(job) == ("COMPLETED", 0, 0), site.logs()
+    assert "copy" not in site.logs()
+    ospo("run", "c.yaml", "-o", "b.h5")
+    assert rf.contents("a.h5") == rf.contents("b.h5")
+    assert set(rf.read("a.h5", "trials/rank")) == {0, 1, 2}
+
+
+WRAPPER = """\
+#!/bin/bash
+#SBATCH --requeue --open-mode=append --signal=B:USR1@60 --ntasks=1 --output=%a.log
+exec "{scripts}/job.sbatch" "$@" -o "$SLURM_ARRAY_TASK_ID.h5"
+"""
+
+
+def test_an_element_of_an_array_requeues_itself_alone(site, cluster, knapsack):
+    """The last element has the array's own id."""
+    Path("array.sh").write_text(WRAPPER.format(scripts=site.scripts))
+    sweep = (knapsack, *ONE_CELL, "seed=1..1000")
+    array = int(cluster.run("sbatch", "--parsable", "--array=1-2", "array.sh", *sweep))
+    first, last = f"{array}_1", f"{array}_2"
+    site.wait_for(last, lambda: site.launches("1.h5") > 0 and site.done("2.h5") > 0)
+    assert cluster.job(last)["JobId"] == str(array)
+    cluster.run("scancel", "--batch", "--signal=USR1", last)
+    site.wait_for(last, lambda: site.launches("2.h5") == 2)
+    assert (cluster.job(first)["JobState"], cluster.job(first)["Restarts"]) == ("RUNNING", "0")
+
+
+def test_each_element_of_an_array_finds_the_scripts(site, cluster, knapsack):
+    options = ("--parsable", "--array=1-2%1", "--output=%a.log")
+    array = int(cluster.run("sbatch", *options, site.scripts / "job.sbatch", knapsack, "-oa.h5"))
+    assert site.outcome(f"{array}_2") == ("COMPLETED", 0, 0), site.logs()
+
+
+@pytest.mark.parametrize(
+    ("launcher", "options", "ranks"),
+    [
+        ("srun", ["--nodes=2", "--exclusive"], 4),
+        ("srun", ["--cpus-per-task=2"], 2),
+        ("mpirun", ["--nodes=2", "--cpus-per-task=2", "--export=NONE"], 4),
+    ],
+)
+def test_a_job_without_ntasks_uses_every_cpu(site, cluster, knapsack, launcher, options, ranks):
+    """With --export=NONE, the site file alone describes the cluster."""
+    needed = ("OMPI_", "PATH", "LD_LIBRARY_PATH", "I_MPI", "HYDRA", "UCX", "FI_")
+    variables = [pair for pair in cluster.environment.items() if pair[0].startswith(needed)]
+    site.configure(*(f"export {name}={shlex.quote(value)}" for name, value in variables))
+    site.configure(f"OSPO_LAUNCHER={launcher}")
+    job = site.submit(knapsack, "-o", "a.h5", "--", *options)
+    assert site.outcome(job) == ("COMPLETED", 0, 0), site.logs()
+    assert rf.read("a.h5", "runs")["ranks"].tolist() == [ranks]
+    assert "CPUs" not in site.logs()
+
+
+def test_a_job_that_is_waited_for_gives_its_own_status(site, cluster, knapsack):
+    arguments = (knapsack, *rf.DIVERGING, "-o", "a.h5", "--", "--wait")
+    job = int(cluster.run(site.scripts / "submit.sh", *arguments, status=1))
+    assert "trials failed" in Path(f"logs/a-{job}.log").read_text()
+    assert list(Path("logs").glob("a-*.yaml"))
+
+
+STARTS_MPI = """\
+import atexit, ctypes, os
+os.environ.update(OMPI_MCA_oob_tcp_if_include="lo", OMPI_MCA_pml="ob1")
+mpi, started = ctypes.CDLL("{mpi}", ctypes.RTLD_GLOBAL), ctypes.c_int()
+mpi.MPI_Initialized(ctypes.byref(started))
+if not started:
+    mpi.MPI_Init(None, None)
+    atexit.register(mpi.MPI_Finalize)
+def one(trial): return dict(one=1)
+"""
+
+
+def test_a_plug_in_may_start_an_mpi_of_its_own(site, ospo):
+    """As importing mpi4py does."""
+    libraries = subprocess.check_output(["ldd", ospo.path], text=True)
+    mpi = re.search(r"=> (\S+/libmpi(ch)?\.so\S*)", libraries)[1]
+    Path("m.py").write_text(STARTS_MPI.format(mpi=mpi))
+    Path("c.yaml").write_text("report.measures: m.py:one\nsweep: {horizon: 5, seed: 1..2}\n")
+    site.configure(f"export OSPO_PYTHON={sys.executable}")
+    job = site.submit("c.yaml", "-o", "a.h5", "--", *TWO_NODES)
+    assert site.outcome(job) == ("COMPLETED", 0, 0), site.logs()
 
 
 def test_a_refused_or_cancelled_job_is_not_requeued(site, cluster, knapsack):

@@ -86,6 +86,13 @@ def test_a_rejected_job_leaves_no_frozen_config(submit, knapsack):
     assert not list(Path("logs").iterdir())
 
 
+@pytest.mark.parametrize("given", [False, True])
+def test_only_a_number_of_points_that_was_given_is_frozen(submit, knapsack, given):
+    submit(knapsack, "-o", "a.h5", *["report.trace_points=100"] * given)
+    (frozen,) = Path().glob("logs/*.yaml")
+    assert ("trace_points" in yaml.safe_load(frozen.read_text())["report"]) == given
+
+
 def test_rerun_reaches_the_job(submit, knapsack):
     result = submit(knapsack, "-o", "a.h5", "--rerun", "loss=saa", "--dry-run")
     assert "--rerun=loss=saa" in result.stdout + result.stderr
@@ -134,6 +141,26 @@ def test_the_launcher_suits_slurm_and_the_mpi(ospo, source, suitable, offered, v
     env = {"PATH": f"{Path.cwd()}:/usr/bin:/bin", "OSPO": "ospo", **variables}
     chosen = subprocess.check_output(["bash", "-c", code, source / "slurm/common.sh"], env=env)
     assert chosen.decode().startswith(command)
+
+
+def test_a_task_for_each_cpu_of_unequal_nodes(source):
+    code = 'set -eo pipefail; source "$0"; use_every_cpu; echo "$SLURM_NTASKS"'
+    command = ["bash", "-c", code, source / "slurm/common.sh"]
+    env = {"SLURM_JOB_CPUS_PER_NODE": "72(x2),36,8(x3)"}
+    assert subprocess.check_output(command, env=env) == b"204\n"
+    assert subprocess.check_output(command, env={**env, "SLURM_NTASKS": "5"}) == b"5\n"
+
+
+def test_the_doctor_does_not_call_a_kill_a_time_out(ospo, source):
+    script("launcher", "exit 137")
+    for name in ("srun", "mpirun"):
+        script(name, "")
+    env = ospo.environment({"OSPO": str(ospo.path), "OSPO_LAUNCHER": "./launcher"})
+    env["PATH"] = f"{Path.cwd()}:{env['PATH']}"
+    command = ["bash", source / "slurm/doctor.sbatch", f"OSPO_SLURM={source}/slurm", "."]
+    said = subprocess.run(command, env=env, capture_output=True, text=True, check=False).stderr
+    assert "no launcher connects" in said
+    assert "90 seconds" not in said
 
 
 STOP_MIDWAY = '"$@" & until "$1" status a.h5 | grep -q ^jobs; do sleep 0.1; done; kill $!; wait'

@@ -1,65 +1,20 @@
 /* Any bytes as a CSV log of each form, in one file or in two with a form feed between them. A log
  * that is accepted is replayed, and must be sound. Seeds are in csv_seeds, and words in csv.dict.
  */
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "data/file_list.h"
 #include "data/readers/csv_log.h"
 #include "data/readers/vocabulary.h"
+#include "replay_log.h"
 
 typedef enum { WIDE, PER_ITEM, TYPES, FORMS } Form;
 
-static void require(bool condition) {
-    if (!condition)
-        abort();
-}
-
-static void check_round(const Arrival *arrival, const Shape *shape, const LogHeader *log) {
-    for (size_t at = 0; at < ospo_shape_width(shape, log->items); at++)
-        require(isfinite(arrival->features[at]));
-    for (size_t at = 0; at < (1 + log->resources) * log->items; at++)
-        require(isfinite(arrival->outcome[at]));
-    require(!shape->per_item || memchr(arrival->present, 1, log->items));
-}
-
-/* Backwards, so that gaps are both filled ahead and looked up. */
-static void replay(const DataSettings *data, Blob blob, Arena *arena) {
-    static const char *const names[] = {"b", "A"};
-    LogHeader log = log_view(blob).header;
-    require(log.rounds > 0 && log.rounds <= log.rows && log.items > 0);
-    Region region = {.items = log.items, .names = log.items == 2 ? names : NULL};
-    Problem problem = {.region = &region};
-    PolicySettings policy = {.horizon = {.word = 1}};
-    const Blob files[DATA_FILES] = {[FILE_LOG] = blob};
-    SourceRequest request = {.data = data, .policy = &policy, .problem = &problem, .files = files};
-    Context context = {.arena = arena};
-    Source *source = NULL;
-    Error error;
-    if (replay_create(&context, &request, &source, &error) != STATUS_OK)
-        return;
-    for (size_t round = log.rounds; round-- > 0;) {
-        Arrival arrival = source->arrival(source, round);
-        check_round(&arrival, &source->shape, &log);
-    }
-}
-
 static void read_as(const TextFile *texts, size_t count, Form form, Arena *arena) {
-    static const char *const names[] = {"x*", "kind", "r*", "v*"};
     static const char *const files[] = {"fuzz.csv", "fuzz.csv"};
-    Names consumption = {names + 3, 1};
-    DataSettings data = {.file = files[0],
-                         .reward = {names + 2, 1},
-                         .categorical = {names + 1, form == PER_ITEM},
-                         .consumption = {&consumption, form != TYPES},
-                         .round = form == PER_ITEM ? "day" : NULL,
-                         .item = form == PER_ITEM ? "item" : NULL,
-                         .order = ORDER_SHUFFLE,
-                         .decimal = DECIMAL_AUTO};
+    const DataSettings data = fuzz_keys(files[0], form == PER_ITEM, form != TYPES);
+    const TableFile tables[] = {{.text = texts[0]}, {.text = texts[count - 1]}};
     Notes notes = ospo_notes(arena);
     const LogRequest request = {.data = &data,
-                                .features = {names, form == PER_ITEM ? 2 : form == WIDE},
+                                .features = fuzz_features(form == PER_ITEM ? 2 : form == WIDE),
                                 .path = data.file,
                                 .files = {files, count},
                                 .role = form == TYPES ? ROLE_TYPES : ROLE_LOG,
@@ -67,7 +22,7 @@ static void read_as(const TextFile *texts, size_t count, Form form, Arena *arena
                                 .notes = &notes};
     Blob log;
     Error error;
-    if (csv_log_parse(&request, texts, arena, &log, &error) == STATUS_OK)
+    if (csv_log_parse(&request, tables, arena, &log, &error) == STATUS_OK)
         replay(&data, log, arena);
     else
         require(strncmp(error.message, "fuzz.csv:", 9) == 0 && !strchr(error.message, '\n'));

@@ -8,6 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "kernels/kernels.h"
 #include "problem/kinds.h"
 
 static void require(bool condition) {
@@ -25,6 +26,7 @@ static void try_reading(const char *path, RegionId id, LpFormat format, const ch
     const RegionKind *kind = ospo_region_kind(id);
     Region *region = NULL;
     Error error;
+    require(ospo_kernels_select(&context.kernels, &error) == STATUS_OK);
     Status status =
         ospo_problem_read_in(&settings, (ReadContext){0, &notes}, &arena, &inputs.file, &error);
     require(status == STATUS_OK || (status == STATUS_BAD_INPUT && strstr(error.message, path)));

@@ -1,5 +1,6 @@
 """The build away from the usual machine: with other or missing libraries, by Spack, and for ARM."""
 
+import ast
 import runpy
 import shutil
 import sys
@@ -10,6 +11,7 @@ import pytest
 
 from project import SOURCE, cached, needs, run
 
+LIBRARY_ALONE = "-DOSPO_PROGRAM=OFF"
 SERIAL_HDF5 = "set(HDF5_FOUND ON)\nset(HDF5_IS_PARALLEL OFF)\nset(HDF5_INCLUDE_DIRS /serial)\n"
 
 
@@ -32,7 +34,6 @@ def test_the_library_alone_compiles_for_arm(tmp_path):
     headers = {
         "glpk": ["glpk.h"],
         "z": ["zlib.h", "zconf.h"],
-        "random123": ["Random123"],
     }
     # Apart from their own folders, which also hold this processor's C library.
     include = tmp_path / "headers"
@@ -136,3 +137,25 @@ def test_the_spack_recipe_gives_cmake_what_it_needs(tmp_path):
     assert recipe.git == SOURCE.as_uri()
     declared = " ".join(call.args[0] for call in directives.depends_on.call_args_list)
     assert all(call.args[0] in declared for call in spec.__getitem__.call_args_list)
+
+
+def test_the_spack_recipe_loads_on_python_3_6():
+    """There an annotation such as list[str] is evaluated, and raises."""
+    text = (SOURCE / "packaging/spack_repo/ospo/packages/ospo/package.py").read_text()
+    nodes = list(ast.walk(ast.parse(text, feature_version=(3, 6))))
+    notes = [getattr(node, field, None) for node in nodes for field in ("annotation", "returns")]
+    assert all(isinstance(note, ast.Constant | ast.Name | None) for note in notes)
+    assert "__future__" not in text
+
+
+def test_an_iconv_that_is_not_in_libc_is_linked(tmp_path):
+    """As in a conda environment, its header lies beside GLPK's."""
+    include, lib = tmp_path / "include", tmp_path / "lib"
+    for folder in (include, lib):
+        folder.mkdir()
+    (include / "glpk.h").symlink_to(f"{cached('OSPO_glpk_INCLUDE_DIR')}/glpk.h")
+    (include / "iconv.h").write_text("#define iconv_open libiconv_open\nvoid *iconv_open();\n")
+    assert "libiconv, to go" in refusal(tmp_path, f"-DCMAKE_PREFIX_PATH={tmp_path}", LIBRARY_ALONE)
+    library(lib, "iconv", "void libiconv_open(void) {}")
+    run("cmake", tmp_path / "build")
+    assert "-liconv" in (tmp_path / "build/ospo.pc").read_text()

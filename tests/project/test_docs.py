@@ -14,24 +14,57 @@ PAGES = [
 ]
 RUN_PAGE = [sys.executable, SOURCE / "tests/project/run_page.py"]
 
+# The commands of these pages are those of whole experiments, so they run on fewer seeds.
+EXPERIMENTS = {"docs/paper.md"}
 
-@pytest.mark.parametrize(
-    "page",
-    [pytest.param(page, marks=pytest.mark.slow if "/" in page else []) for page in sorted(PAGES)],
-)
-def test_commands_run(page, tmp_path):
+
+def cut_seeds(files):
+    for file in files:
+        file.write_text(re.sub(r"(seed(?:: |=))1\.\.\d\d+", r"\g<1>1..2", file.read_text()))
+
+
+def add_command(path, script):
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
+
+
+@pytest.fixture
+def tree(tmp_path):
+    """A copy of the source, with the program under test and the other commands in its build/."""
     tree = copy_tree(tmp_path / "ospo")
     build = tree / "build"
     build.mkdir()
     for built in [BUILD / "ospo", *BUILD.glob("libospo.*")]:
         (build / built.name).symlink_to(built)
     python = shlex.quote(sys.executable)
-    for name, command in {"python3": python, "ospo-analyze": f"{python} -m ospo_analysis"}.items():
-        (build / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n')
-        (build / name).chmod(0o755)
-    path = f"{build}:{os.environ['PATH']}"
+    add_command(build / "python3", f'exec {python} "$@"')
+    add_command(build / "ospo-analyze", f'exec {python} -m ospo_analysis "$@"')
+    return tree
+
+
+def run_in(tree, *command):
+    path = f"{tree}/build:{os.environ['PATH']}"
     packages = f"{tree}/analysis:{tree}/python"
-    run(*RUN_PAGE, page, cwd=tree, PATH=path, PYTHONPATH=packages, MPLBACKEND="Agg")
+    return run(*command, cwd=tree, PATH=path, PYTHONPATH=packages, MPLBACKEND="Agg")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=pytest.mark.slow if "/" in page else []) for page in sorted(PAGES)],
+)
+def test_commands_run(page, tree):
+    if page in EXPERIMENTS:
+        cut_seeds([tree / page, *tree.glob("configs/**/*.yaml")])
+    run_in(tree, *RUN_PAGE, page)
+
+
+@pytest.mark.slow
+def test_the_quick_start_writes_its_report(tree):
+    """On two seeds, and with a cmake that does nothing, since the program is built."""
+    add_command(tree / "build/cmake", "exit 0")
+    cut_seeds([tree / "configs/knapsack.yaml"])
+    run_in(tree, "jobs/quickstart.sh")
+    assert "160 of 160 trials done" in (tree / "results/quickstart/report.html").read_text()
 
 
 @pytest.mark.parametrize(
@@ -63,3 +96,21 @@ def test_links_lead_somewhere(page):
         target = page.parent / file if file else page
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_reading_path_is_there_and_of_its_stated_length():
+    path = (SOURCE / "docs/architecture.md").read_text().split("\n## ")[1]
+    files = [SOURCE / "src" / name for name in re.findall(r"`([\w/]+\.[ch])`", path)]
+    assert 4000 < sum(len(file.read_text().splitlines()) for file in files) < 6000
+
+
+def test_the_way_from_the_readme_to_a_cluster_is_about_6000_words():
+    readme = (SOURCE / "README.md").read_text()
+    path = re.findall(r"^\d\. \[.*\]\((.*)\)$", readme, re.M)
+    assert {"docs/your-own-problem.md", "docs/your-own-method.md", "docs/cluster.md"} <= set(path)
+    assert sum(len((SOURCE / page).read_text().split()) for page in ["README.md", *path]) < 6500
+
+
+def test_the_readme_leads_to_every_page():
+    linked = set(re.findall(r"\]\((docs/[\w-]+\.md)", (SOURCE / "README.md").read_text()))
+    assert linked == {page for page in PAGES if page.startswith("docs/")}

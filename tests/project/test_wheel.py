@@ -3,6 +3,7 @@
 pip fetches the build tools, and whichever of the package's dependencies the system lacks.
 """
 
+import os
 import re
 import shutil
 import sys
@@ -54,6 +55,19 @@ def test_the_wheel_decides_runs_and_analyses_alone_and_beside_the_analysis(venv,
     alone = run(*summary, cwd=tmp_path)
     run(venv / "pip", "install", "--no-deps", venv.parents[1] / "analysis")
     assert "spo_plus" in alone and run(*summary, cwd=tmp_path) == alone
+
+
+def test_the_literatures_configs_are_copied_as_the_manual_says_and_run(venv, tmp_path):
+    active = {"PATH": f"{venv}:{os.environ['PATH']}", "OSPO_PYTHON": ""}
+    copy = re.search(r"^cp -r .*", (SOURCE / "docs/literature.md").read_text(), re.M)[0]
+    run("bash", "-c", copy, cwd=tmp_path, **active)
+    configs = sorted(tmp_path.glob("literature/*.yaml"))
+    assert len(configs) == len(list(SOURCE.glob("configs/literature/*.yaml"))) >= 4
+    for config in configs:
+        small = ["horizon=20", "seed=1"]
+        if config.stem.startswith("fulfilment"):
+            small += ["data.parameters.products=10", "data.parameters.basket=2"]
+        run("ospo", "run", config, "-o", f"{config.stem}.h5", *small, cwd=tmp_path, **active)
 
 
 def test_the_wheel_is_typed_and_has_the_programs_version(venv):

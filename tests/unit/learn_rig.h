@@ -1,25 +1,31 @@
-/* A learner on a rig's problem. */
+/* A predictor on a rig's problem. */
 #ifndef OSPO_TESTS_LEARN_RIG_H
 #define OSPO_TESTS_LEARN_RIG_H
 
-#include "learn/learner.h"
+#include "learn/predictor.h"
 #include "rig.h"
 
-static inline Learner *rig_learner(Rig *rig, bool per_item) {
+static inline Task rig_task(Rig *rig) {
     const PolicySettings *settings = &rig->settings.policy;
-    const Task task = {.context = &rig->context,
-                       .problem = &rig->problem,
-                       .loss = ospo_loss_at((size_t)settings->loss),
-                       .settings = settings->learn,
-                       .seed = (uint64_t)settings->seed,
-                       .horizon = rig->source->shape.horizon,
-                       .features = rig->source->shape.features,
-                       .per_item = per_item,
-                       .standardize = settings->learn.standardize == STANDARDIZE_ALWAYS};
+    return (Task){.context = &rig->context,
+                  .problem = &rig->problem,
+                  .spec = rig_spec(rig),
+                  .loss = ospo_loss_at((size_t)settings->loss),
+                  .settings = settings->learn,
+                  .seed = (uint64_t)settings->seed};
+}
+
+static inline Predictor *rig_predictor_of(const Task *task) {
     Error error;
-    Learner *learner = NULL;
-    assert_ok(ospo_learner_create(&task, &learner, &error));
-    return learner;
+    Predictor *predictor = NULL;
+    assert_ok(ospo_predictor_create(task, &predictor, &error));
+    return predictor;
+}
+
+static inline Predictor *rig_predictor(Rig *rig, bool per_item) {
+    rig->source->shape.per_item = per_item;
+    const Task task = rig_task(rig);
+    return rig_predictor_of(&task);
 }
 
 #endif

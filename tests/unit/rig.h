@@ -7,6 +7,8 @@
 
 #include "check.h"
 #include "kernels/kernels.h"
+#include "learn/models/model.h"
+#include "policy/method.h"
 #include "policy/preset.h"
 #include "policy/rules/rule.h"
 #include "trial/trial.h"
@@ -24,6 +26,7 @@ typedef struct {
     Trial trial;
     Problem problem;
     Source *source;
+    RoundSpec spec;
     Referee referee;
 } Rig;
 
@@ -64,16 +67,23 @@ __attribute__((format(printf, 2, 3))) static inline void rig_open(Rig *rig, cons
     assert_ok(trial_open_source(&rig->context, &rig->trial, &rig->problem, &rig->source, &error));
 }
 
+/* Derives it anew, from the settings and the source's shape as they are now. */
+static inline const RoundSpec *rig_spec(Rig *rig) {
+    Error error;
+    assert_ok(ospo_method_spec(&rig->settings.policy, &rig->problem, &rig->source->shape,
+                               &rig->spec, &error));
+    return &rig->spec;
+}
+
 /* A referee for this policy; or with NULL, for the one that the settings name. */
 static inline Referee *rig_referee(Rig *rig, Policy *policy) {
     Error error;
-    const PolicySettings *settings = &rig->settings.policy;
-    const Shape *shape = &rig->source->shape;
+    const RoundSpec *spec = rig_spec(rig);
     if (!policy)
-        assert_ok(
-            ospo_policy_create(&rig->context, settings, &rig->problem, shape, &policy, &error));
-    assert_ok(ospo_referee_create(&rig->context, settings, &rig->problem, shape, policy,
-                                  &rig->referee, &error));
+        assert_ok(ospo_primal_dual_create(&rig->context, &rig->settings.policy, &rig->problem, spec,
+                                          &policy, &error));
+    assert_ok(
+        ospo_referee_create(&rig->context, &rig->problem, spec, policy, &rig->referee, &error));
     return &rig->referee;
 }
 

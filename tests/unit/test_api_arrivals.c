@@ -61,8 +61,8 @@ static void follow_trial(const char *keys) {
     Rig rig;
     rig_open(&rig, "%s", settings);
     rig_transcribe(&rig, &transcript);
-    const size_t items = rig.problem.items, delay = (size_t)rig.settings.policy.delay;
-    const int known = rig.settings.policy.known, both = KNOWN_REWARD | KNOWN_CONSUMPTION;
+    const size_t items = rig.problem.items, delay = (size_t)rig.settings.policy.feedback.delay;
+    const int known = rig.settings.policy.feedback.known, both = KNOWN_REWARD | KNOWN_CONSUMPTION;
     assert_true(transcript.count > 60 * transcript.round_size);
     ospo_policy *policy = created(settings, NULL);
     for (size_t round = 0; round < rig.source->shape.history; round++) {

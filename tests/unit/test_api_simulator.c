@@ -105,7 +105,7 @@ static Status shadow_trial(Shadow *shadow, Arena *arena, Error *error) {
     const Preset *preset = ospo_preset_named_by(settings.policy.loss);
     if (preset)
         TRY(ospo_preset_apply(preset, trial_option_groups, &settings, arena, error));
-    shadow->feedback = settings.policy.feedback;
+    shadow->feedback = settings.policy.feedback.kind;
     TrialInputs inputs;
     TRY(trial_read_inputs(&settings, arena, &inputs, error));
     ospo_error said;

@@ -19,7 +19,8 @@ typedef struct {
 } Network;
 
 static const char *const PLANNERS[] = {"duals.rule=dlp", "duals.rule=bayes", "duals.rule=dp",
-                                       "duals.rule=resolve"};
+                                       "duals.rule=resolve", "duals.rule=marginal"};
+enum { PLANNER_COUNT = sizeof PLANNERS / sizeof *PLANNERS };
 #define KNOWN " feedback.known=[reward,consumption]"
 #define LEARNED " feedback.known=[consumption] loss=ls_pred schedule.period=4"
 
@@ -296,17 +297,18 @@ static void no_planner_minds_units(void **state) {
                 scaled.use[i][j] *= 4096;
             }
         }
-        check_alike(&n, PLANNERS[trial % 4], &scaled, PLANNERS[trial % 4], &seed);
+        check_alike(&n, PLANNERS[trial % PLANNER_COUNT], &scaled, PLANNERS[trial % PLANNER_COUNT],
+                    &seed);
     }
 }
 
-static void tuned_takes_dp_where_it_applies(void **state) {
+static void auto_takes_dp_where_it_applies(void **state) {
     (void)state;
     for (uint64_t trial = 0, seed = 4; trial < 12; trial++) {
         Network n = random_network(&seed, 2, 2);
         n.use[0][0] += trial % 3 == 1 ? 0.5 : 0;
         n.as_log = trial % 3 == 2;
-        check_alike(&n, "loss=tuned", &n,
+        check_alike(&n, "loss=tuned_v2", &n,
                     trial % 3 ? "duals.rule=resolve schedule.beta=1.5"
                               : "duals.rule=dp schedule.beta=1.5",
                     &seed);
@@ -320,7 +322,8 @@ static void planners_are_restored_and_never_overdraw_under_delay(void **state) {
     for (uint64_t trial = 0, seed = 5; trial < 16; trial++) {
         Network n = random_network(&seed, 1 + trial / 8, 2);
         n.as_log = trial / 4 % 2;
-        ospo_policy *kept = open_policy(&n, PLANNERS[trial % 4], LEARNED " feedback.delay=3");
+        ospo_policy *kept =
+            open_policy(&n, PLANNERS[trial % PLANNER_COUNT], LEARNED " feedback.delay=3");
         ospo_policy *moved = copy_of(kept);
         size_t types[T], taken = 0;
         for (size_t t = 0; t < T + DELAY; t++) {
@@ -417,7 +420,7 @@ int main(void) {
         cmocka_unit_test(the_bayes_selector_follows_most_of_the_demand),
         cmocka_unit_test(first_come_takes_the_best_that_fits),
         cmocka_unit_test(no_planner_minds_units),
-        cmocka_unit_test(tuned_takes_dp_where_it_applies),
+        cmocka_unit_test(auto_takes_dp_where_it_applies),
         cmocka_unit_test(planners_are_restored_and_never_overdraw_under_delay),
         cmocka_unit_test(a_history_spends_neither_budget_nor_time),
         cmocka_unit_test(pacing_is_not_behind_after_a_history),

@@ -1,5 +1,5 @@
-/* The blend: its scoreboard, its ridge members, and problems where one member alone is right. */
-#include "learn/models/scoreboard.h"
+/* The blend: its weights, its ridge members, and problems where one member alone is right. */
+#include "learn/models/ensemble_weights.h"
 #include "learn_rig.h"
 #include "scratch.h"
 
@@ -7,17 +7,21 @@
 
 typedef struct {
     Rig rig;
-    Scoreboard *board;
+    EnsembleWeights *ensemble;
     uint64_t seed;
     float weights[3];
 } Match;
 
-static void open_match(Match *match) {
+static void open_match_on(Match *match, const char *problem, size_t members) {
     Error error;
-    rig_open(&match->rig, ONE_ITEM);
+    rig_open(&match->rig, "%s", problem);
     match->seed = 4;
-    assert_ok(
-        ospo_scoreboard_create(&rig_learner(&match->rig, false)->task, 3, &match->board, &error));
+    assert_ok(ospo_ensemble_create(&rig_predictor(&match->rig, false)->history, members,
+                                   &match->ensemble, &error));
+}
+
+static void open_match(Match *match) {
+    open_match_on(match, ONE_ITEM, 3);
 }
 
 /* Player i predicts slopes[i] times the real cost, plus errors[i] times one common noise. */
@@ -29,9 +33,9 @@ static void play(Match *match, size_t rounds, const double *slopes, const double
         double costs[4] = {[3] = unit * real};
         for (size_t i = 0; i < 3; i++)
             costs[i] = unit * (slopes[i] * real + errors[i] * noise);
-        assert_ok(ospo_scoreboard_add(match->board, costs, NULL, &error));
+        assert_ok(ospo_ensemble_add(match->ensemble, costs, NULL, &error));
     }
-    ospo_scoreboard_weigh(match->board, match->weights);
+    ospo_ensemble_weigh(match->ensemble, match->weights);
 }
 
 static const double NONE[3];
@@ -41,17 +45,47 @@ static void the_weight_goes_to_whoever_decides_best_of_late(void **state) {
     Match match;
     open_match(&match);
     play(&match, 0, NONE, NONE, 1);
-    /* Of the seven teams each player is in a third, and the first has four more of its own. */
+    /* Of the seven subsets each member is in a third, and the first has four more of its own. */
     assert_near(match.weights[0], (7.0 / 3 + 4) / 11, 1e-6);
     play(&match, 200, (double[]){-9, 1, -9}, NONE, 1e-20);
     assert_near(match.weights[1], 1, 0);
-    ospo_scoreboard_fade(match.board, 0.1);
+    ospo_ensemble_fade(match.ensemble, 0.1);
     play(&match, 100, (double[]){-9, -9, 1}, NONE, 1e-20);
     assert_near(match.weights[2], 1, 0);
     ospo_arena_free(&match.rig.arena);
 }
 
-static void players_whose_errors_cancel_share_it(void **state) {
+/* It shrinks the leads and their noise alike, so only later rounds make it felt. */
+static void fading_alone_moves_no_weight(void **state) {
+    (void)state;
+    Match match;
+    open_match(&match);
+    play(&match, 8, (double[]){1, 1, 1}, (double[]){3, -2, 4}, 1);
+    float faded[3];
+    ospo_ensemble_fade(match.ensemble, 0.25);
+    ospo_ensemble_weigh(match.ensemble, faded);
+    for (size_t i = 0; i < 3; i++)
+        assert_near(faded[i], match.weights[i], 1e-6);
+    assert_true(faded[0] > 0.01 && faded[0] < 0.99);
+    ospo_arena_free(&match.rig.arena);
+}
+
+/* The first member is far out on each item but right on their sum. The second is a little out. */
+static void errors_count_as_far_as_the_feedback_shows_them(void **state) {
+    (void)state;
+    for (int total = 0; total < 2; total++) {
+        Match match;
+        open_match_on(&match, "problem.items=2 problem.accept=2", 2);
+        for (size_t round = 0; round < 200; round++)
+            ospo_ensemble_add_errors(match.ensemble, (double[]){3, 1, 2.3, 2.3, 2, 2},
+                                     (float[]){1, 1}, total);
+        ospo_ensemble_weigh(match.ensemble, match.weights);
+        assert_near(match.weights[0], total, 0);
+        ospo_arena_free(&match.rig.arena);
+    }
+}
+
+static void members_whose_errors_cancel_share_it(void **state) {
     (void)state;
     Match match;
     open_match(&match);
@@ -71,21 +105,14 @@ static void one_huge_round_does_not_outweigh_the_rest(void **state) {
     ospo_arena_free(&match.rig.arena);
 }
 
-static Learner *exact_learner(Rig *rig, double ridge, bool per_unit) {
-    Error error;
-    Learner *learner = NULL;
-    const Task task = {.context = &rig->context,
-                       .problem = &rig->problem,
-                       .loss = &ospo_ls_pred,
-                       .settings = rig->settings.policy.learn,
-                       .horizon = 100,
-                       .features = 1,
-                       .standardize = rig->settings.policy.learn.standardize == STANDARDIZE_ALWAYS,
-                       .known = per_unit ? KNOWN_CONSUMPTION : 0,
-                       .ridge = ridge,
-                       .per_unit = per_unit};
-    assert_ok(ospo_learner_create(&task, &learner, &error));
-    return learner;
+static Predictor *exact_predictor(Rig *rig, double ridge, bool per_unit) {
+    rig->source->shape = (Shape){.horizon = 100, .features = 1};
+    rig->settings.policy.feedback.known = per_unit ? KNOWN_CONSUMPTION : 0;
+    Task task = rig_task(rig);
+    task.loss = &ospo_ls_pred;
+    task.ridge = ridge;
+    task.per_unit = per_unit;
+    return rig_predictor_of(&task);
 }
 
 /* With n examples of a centred feature, a ridge of k leaves n / (n + k) of the slope. */
@@ -96,14 +123,14 @@ static void the_ridge_shrinks_the_slope_and_not_the_mean(void **state) {
         Error error;
         rig_open(&rig, ONE_ITEM "training.solver=exact training.standardize=%s",
                  standardize ? "always" : "never");
-        Learner *learner = exact_learner(&rig, 30, false);
+        Predictor *predictor = exact_predictor(&rig, 30, false);
         for (int round = 0; round < 10; round++) {
             const double x = round % 2 ? 5 : -5;
-            ospo_learner_record(learner, &x, NULL, NULL, &(double){7 + 2 * x});
+            ospo_predictor_record(predictor, &x, NULL, NULL, &(double){7 + 2 * x}, NULL);
         }
-        assert_ok(ospo_learner_fit(learner, &(double){0}, &error));
+        assert_ok(ospo_predictor_fit(predictor, &(double){0}, &error));
         double predicted = 0;
-        ospo_learner_predict(learner, &(double){4}, NULL, &predicted);
+        ospo_predictor_predict(predictor, &(double){4}, NULL, &predicted);
         assert_near(predicted, 7 + 2 * 4 * 10.0 / 40, 1e-4);
         ospo_arena_free(&rig.arena);
     }
@@ -114,17 +141,17 @@ static void a_value_per_unit_is_found_exactly(void **state) {
     Rig rig;
     Error error;
     rig_open(&rig, ONE_ITEM "resources.upper=9 training.solver=exact");
-    Learner *learner = exact_learner(&rig, 0, true);
+    Predictor *predictor = exact_predictor(&rig, 0, true);
     uint64_t seed = 1;
     for (int round = 0; round < 50; round++) {
         const double x = draw(&seed, -1, 1), size = round % 9 == 3 ? 0 : draw(&seed, 100, 900);
-        ospo_learner_record(learner, &x, NULL, &(Known){.consumption = &size},
-                            (double[]){size * (2 + 3 * x), size});
+        ospo_predictor_record(predictor, &x, NULL, &(Known){.consumption = &size},
+                              (double[]){size * (2 + 3 * x), size}, NULL);
     }
-    assert_ok(ospo_learner_fit(learner, &(double){0}, &error));
+    assert_ok(ospo_predictor_fit(predictor, &(double){0}, &error));
     double predicted[2];
-    ospo_learner_predict(learner, &(double){0.5}, &(Known){.consumption = &(double){1000}},
-                         predicted);
+    ospo_predictor_predict(predictor, &(double){0.5}, &(Known){.consumption = &(double){1000}},
+                           predicted);
     assert_near(predicted[0], 3500, 0.1);
     ospo_arena_free(&rig.arena);
 }
@@ -138,35 +165,36 @@ static void replayed_rounds_are_not_recalled(void **state) {
     Error error;
     rig_open(&rig,
              ONE_ITEM "data.features=2 horizon=512 loss=ls_pred model=blend training.steps=0");
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     uint64_t seed = 2;
     double rewards[ROUNDS], product = 0;
     for (size_t round = 0; round < ROUNDS; round++) {
         const double features[] = {draw(&seed, -1, 1), draw(&seed, -1, 1)};
         /* The stripes are for the forest to earn its weight. */
         rewards[round] = draw(&seed, -1, 1);
-        ospo_learner_record(learner, features, NULL, NULL,
-                            &(double){rewards[round] + (sin(9 * features[0]) > 0 ? 1 : -1)});
+        ospo_predictor_record(predictor, features, NULL, NULL,
+                              &(double){rewards[round] + (sin(9 * features[0]) > 0 ? 1 : -1)},
+                              NULL);
         if (round % 8 == 7)
-            assert_ok(ospo_learner_fit(learner, &(double){0}, &error));
+            assert_ok(ospo_predictor_fit(predictor, &(double){0}, &error));
     }
     for (uint32_t first = 0; first < ROUNDS; first += LANES) {
         uint32_t rows[LANES];
-        float x[3 * LANES], predicted[LANES];
+        float predicted[LANES];
         for (uint32_t lane = 0; lane < LANES; lane++)
             rows[lane] = first + lane;
-        ospo_learner_predict_rows(learner, rows, LANES, x, predicted);
+        ospo_predictor_predict_rows(predictor, rows, LANES, predicted);
         for (size_t lane = 0; lane < LANES; lane++)
             product += 3 * predicted[lane] * rewards[first + lane] / ROUNDS;
     }
     double stripe = 0;
-    ospo_learner_predict(learner, (double[]){0.17, 0}, NULL, &stripe);
+    ospo_predictor_predict(predictor, (double[]){0.17, 0}, NULL, &stripe);
     assert_at_most(0.25, stripe);
     assert_near(product, 0, 0.15);
     ospo_arena_free(&rig.arena);
 }
 
-/* One of 12 items pays, by where the features fall on a chequered board. */
+/* One of 12 items pays, by where the features fall on a chequered ensemble. */
 static void tuned_learns_rare_rewards(void **state) {
     (void)state;
     FILE *file = create_file("board.csv");
@@ -197,7 +225,9 @@ static void tuned_learns_rare_rewards(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_weight_goes_to_whoever_decides_best_of_late),
-        cmocka_unit_test(players_whose_errors_cancel_share_it),
+        cmocka_unit_test(members_whose_errors_cancel_share_it),
+        cmocka_unit_test(fading_alone_moves_no_weight),
+        cmocka_unit_test(errors_count_as_far_as_the_feedback_shows_them),
         cmocka_unit_test(one_huge_round_does_not_outweigh_the_rest),
         cmocka_unit_test(the_ridge_shrinks_the_slope_and_not_the_mean),
         cmocka_unit_test(a_value_per_unit_is_found_exactly),

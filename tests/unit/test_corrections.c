@@ -33,7 +33,18 @@ static void each_correction_concerns_its_own_trials(void **state) {
         {LP "continuous.lp", NULL},
         {KNAPSACK "report.offline_bound=true degree=20", "offline bound"},
         {KNAPSACK "report.offline_bound=true degree=16", NULL},
+        {"feedback.kind=chosen loss=saa", "partial feedback"},
+        {"feedback.kind=total loss=tuned_v2", "partial feedback"},
+        {"feedback.kind=chosen loss=true_model", NULL},
+        {"data.kind=csv data.file=labels.csv data.features=[c] data.categorical=[c] "
+         "data.reward=[r] problem.accept=1",
+         "labels"},
     };
+    FILE *log = create_file("labels.csv");
+    fputs("c,r\n", log);
+    for (int label = 0; label < 600; label++)
+        fprintf(log, "l%d,1\n", label);
+    fclose(log);
     write_program("wide.lp", "1e6", "General\n y\n");
     write_program("plain.lp", "10", "General\n y\n");
     write_program("continuous.lp", "1e6", "");

@@ -23,8 +23,9 @@ static void open_desk(Desk *d, const char *settings) {
                                .settings = s->duals,
                                .horizon = d->rig.source->shape.horizon,
                                .beta = s->beta.word ? 1 : s->beta.number,
-                               .shape = &d->rig.source->shape,
+                               .spec = rig_spec(&d->rig),
                                .used = d->used,
+                               .budget = {d->used, .length = d->rig.source->shape.horizon},
                                .price = d->price};
     assert_ok(
         ospo_rule_at((size_t)d->context.settings.rule)->create(&d->context, &d->rule, &error));
@@ -34,11 +35,11 @@ static void consume(Desk *d, size_t rounds, const double *v) {
     Error error;
     const double outcome[] = {8, v[0], v[1], v[2]};
     for (size_t n = 0; n < rounds; n++) {
-        d->context.seen = ++d->context.rounds;
+        d->context.round_count = d->context.budget.rounds = ++d->context.rounds;
         for (size_t k = 0; k < M; k++)
             d->used[k] += v[k];
         const Offer offer = {.round = d->context.rounds,
-                             .ordinal = d->context.seen,
+                             .ordinal = d->context.round_count,
                              .used = d->used,
                              .outcome = outcome};
         const Feedback feedback = {

@@ -18,8 +18,9 @@ static const char *const KINDS[] = {"chosen", "total"};
 
 typedef struct {
     const char *settings;
-    bool per_item;
     int known;
+    bool per_item;
+    bool picks_one, plans; /* what some ways of exploring need, and what some rules do */
 } Setting;
 
 static const Setting SETTINGS[] = {
@@ -34,6 +35,9 @@ static const Setting SETTINGS[] = {
                  "resources.consumption=identity resources.upper=0.6 resources.mode=soft"},
     {.settings = "data.reward=[r*] problem.kind=lp problem.file=region.lp "
                  "problem.decisions=[r0,r1,r2,r3]"},
+    {WIDE "problem.accept=1 resources.upper=3 resources.overdraw=reject", .picks_one = true},
+    {WIDE "problem.accept=1 resources.upper=3 feedback.known=consumption data.forecast=season.csv",
+     .known = KNOWN_CONSUMPTION, .picks_one = true, .plans = true},
 };
 
 /* Eighths, whose sums are exact. */
@@ -124,18 +128,32 @@ static bool notices(const Setting *setting, const char *kind, const char *method
     return !same_bits(&before, &after);
 }
 
-__attribute__((format(printf, 1, 2))) static void check_blind(const char *format, ...) {
+typedef bool Filter(const Setting *setting);
+
+static bool any(const Setting *setting) {
+    (void)setting;
+    return true;
+}
+
+static bool picks_one(const Setting *setting) {
+    return setting->picks_one;
+}
+
+static bool plans(const Setting *setting) {
+    return setting->plans;
+}
+
+__attribute__((format(printf, 2, 3))) static void check_blind(Filter *suits, const char *format,
+                                                              ...) {
     char method[128];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(method, sizeof method, format, arguments);
     va_end(arguments);
-    for (size_t at = 0; at < sizeof SETTINGS / sizeof *SETTINGS; at++) {
-        const bool is_slow = strstr(SETTINGS[at].settings, "=lp") && strstr(method, "model=blend");
-        for (size_t kind = 0; kind < 2 && !is_slow; kind++)
+    for (size_t at = 0; at < sizeof SETTINGS / sizeof *SETTINGS; at++)
+        for (size_t kind = 0; kind < 2 && suits(&SETTINGS[at]); kind++)
             if (notices(&SETTINGS[at], KINDS[kind], method, kind == 1))
                 fail_msg("%s saw what %s hides, in %s", method, KINDS[kind], SETTINGS[at].settings);
-    }
 }
 
 static void what_was_not_shown_changes_nothing(void **state) {
@@ -143,18 +161,20 @@ static void what_was_not_shown_changes_nothing(void **state) {
     write_file("region.lp", "Maximize\n obj: 0 r0 + 0 r1 + 0 r2 + 0 r3 + 3 rest\nSubject To\n"
                             " share: r0 + r1 + r2 + r3 + rest <= 2.5\n"
                             "Bounds\n r0 <= 1\n r1 <= 1\n r2 <= 1\n r3 <= 1\nEnd\n");
+    write_file("season.csv", "x,r0,v0,r1,v1,r2,v2,r3,v3\n0,2,3,3,4,2,2,3,5\n2,2,4,4,3,7,4,8,3\n");
     for (size_t model = 0; ospo_model_name(model); model++) {
-        check_blind("loss=ls_pred model=%s", ospo_model_name(model));
-        check_blind("loss=spo_plus model=%s training.batch=8", ospo_model_name(model));
+        check_blind(any, "loss=ls_pred model=%s", ospo_model_name(model));
+        check_blind(any, "loss=spo_plus model=%s training.batch=8", ospo_model_name(model));
     }
-    for (size_t loss = 0; loss <= METHOD_SAA; loss++)
-        check_blind("loss=%s training.batch=8", ospo_method_name(loss));
-    for (size_t rule = 0; rig_rule_name(rule); rule++)
-        check_blind("loss=ls_pred training.solver=exact duals.rule=%s", rig_rule_name(rule));
-    for (size_t rule = 0; ospo_exploration_at(rule); rule++)
-        if (!ospo_exploration_at(rule)->picks_one)
-            check_blind("loss=log_link exploration.rule=%s", ospo_exploration_name(rule));
-    check_blind("loss=tuned");
+    for (size_t loss = 0; ospo_method_name(loss); loss++)
+        if (!ospo_list_has("true_model hindsight", ospo_method_name(loss)))
+            check_blind(any, "loss=%s training.batch=8", ospo_method_name(loss));
+    for (size_t at = 0; ospo_rule_at(at); at++)
+        check_blind(ospo_rule_at(at)->needs_forecast ? plans : any,
+                    "loss=ls_pred training.solver=exact duals.rule=%s", ospo_rule_at(at)->name);
+    for (size_t at = 0; ospo_exploration_at(at); at++)
+        check_blind(ospo_exploration_at(at)->picks_one ? picks_one : any,
+                    "loss=log_link exploration.rule=%s", ospo_exploration_at(at)->name);
 }
 
 static void what_was_shown_matters(void **state) {
@@ -340,8 +360,8 @@ static void what_cannot_work_is_refused(void **state) {
         Error error;
         Policy *policy = NULL;
         rig_open(&rig, "feedback.kind=total %s", cases[at][0]);
-        assert_int_equal(ospo_policy_create(&rig.context, &rig.settings.policy, &rig.problem,
-                                            &rig.source->shape, &policy, &error),
+        assert_int_equal(ospo_primal_dual_create(&rig.context, &rig.settings.policy, &rig.problem,
+                                                 rig_spec(&rig), &policy, &error),
                          STATUS_BAD_INPUT);
         assert_non_null(strstr(error.message, cases[at][1]));
         ospo_arena_free(&rig.arena);

@@ -192,7 +192,7 @@ static void the_offline_bound_pays_the_charge(void **state) {
                   "resources.consumption=identity resources.upper=0.5");
     Error error;
     OfflineBound bound;
-    const Rounds rounds = {3, (double[]){7, 2, 5}, NULL};
+    const Rounds rounds = {3, (double[]){7, 2, 5}, .present = NULL};
     assert_ok(ospo_offline_bound(&built.context, &built.problem, &rounds, &bound, &error));
     assert_near(bound.value, (3 + 0.5 * 1) / 3, 1e-6);
     ospo_arena_free(&built.arena);

@@ -11,7 +11,7 @@ static Plan *restored(const char *yaml, Arena *arena) {
     Error error;
     Plan *plan = NULL;
     assert_ok(plan_restore("old.h5", yaml, (Names){0}, arena, &plan, &error));
-    assert_ok(plan_survey(plan, &error));
+    assert_ok(plan_find_used_keys(plan, &error));
     return plan;
 }
 

@@ -1,6 +1,7 @@
 /* No policy sees the future. Two logs agree on the features up to a round and on the outcomes
  * that are due by then. Up to that round, a trial on each must show its policy the same numbers,
  * and get the same decisions from it. */
+#include "policy/exploration/exploration.h"
 #include "policy/method.h"
 #include "policy/rules/rule.h"
 #include "rig.h"
@@ -11,18 +12,35 @@ enum { HORIZON = 36, ITEMS = 4, NEVER = HORIZON };
 /* Counted from 0: a round just before an update, one just after, and one between two. */
 static const size_t FORKS[] = {9, 20, 24};
 
-#define COMMON "data.kind=csv data.order=file resources.mode=soft data.features=[x*] "
+/* How many rounds before the fork each part of the outcome starts to differ: -1 where it is known.
+ */
+typedef struct {
+    int reward, consumption;
+} Lags;
+
+#define COMMON "data.kind=csv data.order=file data.features=[x*] "
+#define SOFT COMMON "resources.mode=soft "
+#define COLUMNS "data.reward=[r*] data.consumption=[[v*]] "
+#define FORECAST "data.forecast=season.csv"
+
+/* Every rule and every way of exploring applies to PLANNED. */
+enum { PLAIN, IDENTITY, PER_ITEM, LIMITED, PLANNED, PROBLEM_COUNT };
 static const struct {
     const char *settings;
-    bool per_item;
-} PROBLEMS[] = {
-    {COMMON "data.reward=[r*] data.consumption=[[v*]] problem.accept=2 resources.upper=1", false},
-    {COMMON "data.reward=[r*] problem.kind=grid_path problem.rows=2 problem.columns=2 "
-            "resources.consumption=identity resources.upper=0.5 utility.kind=balance",
-     false},
-    {COMMON "data.round=day data.item=item data.reward=r data.consumption=[v] problem.accept=2 "
-            "resources.upper=1",
-     true},
+    Lags lags;
+} PROBLEMS[PROBLEM_COUNT] = {
+    [PLAIN] = {.settings = SOFT COLUMNS "problem.accept=2 resources.upper=1"},
+    [IDENTITY] = {.settings =
+                      SOFT "data.reward=[r*] problem.kind=grid_path problem.rows=2 "
+                           "problem.columns=2 resources.consumption=identity resources.upper=0.5 "
+                           "utility.kind=balance"},
+    [PER_ITEM] = {.settings = SOFT "data.round=day data.item=item data.reward=r "
+                                   "data.consumption=[v] problem.accept=2 resources.upper=1"},
+    [LIMITED] = {.settings = COMMON COLUMNS
+                 "data.consumption_limit=[[l*]] problem.accept=2 resources.upper=1.5"},
+    [PLANNED] = {COMMON COLUMNS
+                 "feedback.known=consumption problem.accept=1 resources.total=24 " FORECAST,
+                 {0, -1}},
 };
 
 /* The other log's numbers are the mirror image of the first's, so that the best items change. */
@@ -31,15 +49,11 @@ static double number(uint64_t *seed, bool other) {
     return other ? 5 - 2.5 * value : value;
 }
 
-/* How many rounds before the fork each part of the outcome starts to differ: -1 where it is known.
- */
-typedef struct {
-    int reward, consumption;
-} Lags;
+#define WIDE_HEADER "x1,x2,r1,r2,r3,r4,v1,v2,v3,v4,l1,l2,l3,l4\n"
 
 static void write_log(bool per_item, size_t fork, Lags lags) {
     FILE *file = create_file("log.csv");
-    fputs(per_item ? "day,item,x1,x2,r,v\n" : "x1,x2,r1,r2,r3,r4,v1,v2,v3,v4\n", file);
+    fputs(per_item ? "day,item,x1,x2,r,v\n" : WIDE_HEADER, file);
     uint64_t seed = 5;
     for (size_t round = 0; round < HORIZON; round++) {
         for (size_t row = 0; row < (per_item ? ITEMS : 1); row++) {
@@ -52,10 +66,27 @@ static void write_log(bool per_item, size_t fork, Lags lags) {
                 size += sprintf(line + size, ",%.4f",
                                 number(&seed, fork != NEVER && (int)round + lag >= (int)fork));
             }
+            for (size_t j = 0; !per_item && j < ITEMS; j++)
+                size += sprintf(line + size, ",%.4f", 5 + number(&seed, round > fork));
             const bool absent = per_item && round > 0 && row == (round + (round > fork)) % 7;
             if (!absent)
                 fprintf(file, "%s\n", line);
         }
+    }
+    fclose(file);
+}
+
+/* The forecast of both logs. dp needs whole amounts. */
+static void write_season(void) {
+    FILE *file = create_file("season.csv");
+    fputs(WIDE_HEADER, file);
+    uint64_t seed = 6;
+    for (size_t round = 0; round < HORIZON / 3; round++) {
+        for (size_t i = 0; i < 2 + ITEMS; i++)
+            fprintf(file, "%.4f,", draw(&seed, 0, 2));
+        for (size_t j = 0; j < ITEMS; j++)
+            fprintf(file, "%g,", ceil(draw(&seed, 0, 2)));
+        fputs("6,6,6,6\n", file);
     }
     fclose(file);
 }
@@ -66,6 +97,7 @@ static struct {
     Policy policy;
     Policy *real;
     const Problem *problem;
+    const Forecast *forecast;
     size_t features;
     double sum;
     double *sums; /* [HORIZON]: as of each decision */
@@ -74,7 +106,14 @@ static struct {
 static void note(const double *numbers, size_t count) {
     if (numbers)
         for (size_t i = 0; i < count; i++)
-            spy.sum += numbers[i];
+            spy.sum += isnan(numbers[i]) ? 0 : numbers[i];
+}
+
+/* A rule may read it at any time. */
+static void note_forecast(const Forecast *forecast) {
+    note(forecast->features, forecast->types * spy.features);
+    note(forecast->outcomes, forecast->types * ospo_outcome_size(spy.problem));
+    note(forecast->limits, forecast->types * spy.problem->resources * ITEMS);
 }
 
 static void note_offer(const Offer *offer) {
@@ -84,6 +123,9 @@ static void note_offer(const Offer *offer) {
     note(offer->outcome, ospo_outcome_size(spy.problem));
     note(offer->known.reward, ITEMS);
     note(offer->known.consumption, spy.problem->resources * ITEMS);
+    note(offer->known.limit, spy.problem->resources * ITEMS);
+    if (spy.forecast)
+        note_forecast(spy.forecast);
     if (offer->present)
         for (size_t j = 0; j < ITEMS; j++)
             spy.sum += (double)(offer->present[j] << j);
@@ -105,6 +147,11 @@ static Status spy_observe(Policy *policy, const Feedback *feedback, Error *error
     return spy.real->ops->observe(spy.real, feedback, error);
 }
 
+static Status spy_start(Policy *policy, Error *error) {
+    (void)policy;
+    return spy.real->ops->start(spy.real, error);
+}
+
 static Status spy_predict(Policy *policy, const Offer *offer, double *outcome, Error *error) {
     (void)policy;
     note_offer(offer);
@@ -112,13 +159,15 @@ static Status spy_predict(Policy *policy, const Offer *offer, double *outcome, E
 }
 
 static Status create_spy(const Context *context, const PolicySettings *settings,
-                         const Problem *problem, const Shape *shape, Policy **policy,
+                         const Problem *problem, const RoundSpec *spec, Policy **policy,
                          Error *error) {
-    static const PolicyOps ops = {spy_decide, spy_observe, .predict = spy_predict};
-    TRY(ospo_policy_create(context, settings, problem, shape, &spy.real, error));
+    static const PolicyOps ops = {spy_decide, spy_observe, .start = spy_start,
+                                  .predict = spy_predict};
+    TRY(ospo_primal_dual_create(context, settings, problem, spec, &spy.real, error));
     spy.policy = (Policy){&ops, spy.real->price};
     spy.problem = problem;
-    spy.features = ospo_shape_width(shape, problem->items);
+    spy.forecast = spec->forecast;
+    spy.features = spec->width;
     spy.sum = 0;
     *policy = &spy.policy;
     return STATUS_OK;
@@ -131,7 +180,7 @@ typedef struct {
 
 static void play(size_t problem, const char *method, size_t fork, Lags lags, Play *record) {
     Rig rig;
-    write_log(PROBLEMS[problem].per_item, fork, lags);
+    write_log(problem == PER_ITEM, fork, lags);
     rig_open(&rig,
              "%s data.file=log.csv training.hidden=16 training.trees=4 training.warm_start=5 %s",
              PROBLEMS[problem].settings, method);
@@ -150,6 +199,7 @@ static bool differ(const double *a, const double *b, size_t count) {
 static size_t count_leaks(size_t problem, const char *method, Lags lags) {
     static Play plain, forked;
     size_t leaks = 0;
+    write_season();
     play(problem, method, NEVER, lags, &plain);
     const size_t round_size = plain.done.round_size;
     for (size_t at = 0; at < sizeof FORKS / sizeof *FORKS; at++) {
@@ -163,12 +213,16 @@ static size_t count_leaks(size_t problem, const char *method, Lags lags) {
     return leaks;
 }
 
-static void check_blind(const char *first_key, const char *first, const char *rest,
-                        const char *second) {
+/* From this problem to the last. */
+__attribute__((format(printf, 2, 3))) static void check_blind(size_t first, const char *format,
+                                                              ...) {
     char method[256];
-    snprintf(method, sizeof method, "%s=%s %s=%s", first_key, first, rest, second);
-    for (size_t problem = 0; problem < sizeof PROBLEMS / sizeof *PROBLEMS; problem++)
-        if (count_leaks(problem, method, (Lags){0}) > 0)
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(method, sizeof method, format, arguments);
+    va_end(arguments);
+    for (size_t problem = first; problem < PROBLEM_COUNT; problem++)
+        if (count_leaks(problem, method, PROBLEMS[problem].lags) > 0)
             fail_msg("%s sees the future in problem %zu", method, problem);
 }
 
@@ -178,25 +232,39 @@ static void no_loss_model_or_preset_sees_the_future(void **state) {
         const char *name = ospo_method_name((size_t)loss);
         if (ospo_list_has("true_model hindsight", name))
             continue;
-        check_blind("loss", name, "training.solver", "exact");
+        check_blind(PLAIN, "loss=%s training.solver=exact", name);
         if (ospo_loss_has_model(loss))
             for (size_t model = 0; ospo_model_name(model); model++)
-                check_blind("loss", name, "model", ospo_model_name(model));
+                check_blind(PLAIN, "loss=%s model=%s", name, ospo_model_name(model));
     }
 }
 
 static void no_rule_sees_the_future(void **state) {
     (void)state;
-    for (size_t rule = 0; rig_rule_name(rule); rule++) {
-        check_blind("duals.rule", rig_rule_name(rule), "duals.guard", "0");
-        check_blind("duals.rule", rig_rule_name(rule), "duals.guard", "15");
+    for (size_t at = 0; ospo_rule_at(at); at++) {
+        const RuleKind *rule = ospo_rule_at(at);
+        const size_t first = rule->needs_forecast ? PLANNED : PLAIN;
+        check_blind(first, "duals.rule=%s duals.guard=0", rule->name);
+        check_blind(first, "duals.rule=%s duals.guard=15", rule->name);
+    }
+    check_blind(LIMITED, "duals.rule=dlp " FORECAST);
+    check_blind(LIMITED, "duals.rule=resolve " FORECAST);
+}
+
+static void no_way_of_exploring_sees_the_future(void **state) {
+    (void)state;
+    for (size_t at = 0; ospo_exploration_at(at); at++) {
+        const ExplorationKind *way = ospo_exploration_at(at);
+        const size_t first = way->picks_one ? PLANNED : PLAIN;
+        check_blind(first, "exploration.rule=%s feedback.kind=chosen", way->name);
+        check_blind(first, "exploration.rule=%s feedback.kind=total", way->name);
     }
 }
 
 static void hindsight_is_caught_seeing_it(void **state) {
     (void)state;
-    for (size_t problem = 0; problem < sizeof PROBLEMS / sizeof *PROBLEMS; problem++)
-        assert_int_equal(count_leaks(problem, "loss=hindsight", (Lags){0}),
+    for (size_t problem = 0; problem < PROBLEM_COUNT; problem++)
+        assert_int_equal(count_leaks(problem, "loss=hindsight", PROBLEMS[problem].lags),
                          sizeof FORKS / sizeof *FORKS);
 }
 
@@ -217,7 +285,9 @@ static void outcomes_come_just_when_the_feedback_says(void **state) {
     for (size_t at = 0; at < sizeof cases / sizeof *cases; at++) {
         const char *method = cases[at].method;
         const Lags lags = cases[at].lags;
-        for (size_t problem = 0; problem < 3; problem += 2) {
+        for (size_t problem = PLAIN; problem <= LIMITED; problem++) {
+            if (problem == IDENTITY || (problem == LIMITED && lags.consumption < 0))
+                continue; /* it has no consumption to show early */
             assert_int_equal(count_leaks(problem, method, lags), 0);
             assert_int_equal(
                 count_leaks(problem, method, (Lags){lags.reward + 1, lags.consumption}), forks);
@@ -231,6 +301,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_loss_model_or_preset_sees_the_future),
         cmocka_unit_test(no_rule_sees_the_future),
+        cmocka_unit_test(no_way_of_exploring_sees_the_future),
         cmocka_unit_test(outcomes_come_just_when_the_feedback_says),
         cmocka_unit_test(hindsight_is_caught_seeing_it),
     };

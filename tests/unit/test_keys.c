@@ -126,7 +126,7 @@ static void try_keys(const char *settings, const char *method, Findings *finding
     rig_open(&rig, SMALL "%s %s", settings, method);
     rig.trial.predictions = true;
     /* So that every way of exploring applies. */
-    if (rig.settings.policy.feedback == FEEDBACK_CHOSEN) {
+    if (rig.settings.policy.feedback.kind == FEEDBACK_CHOSEN) {
         rig.settings.policy.problem.kind = REGION_KNAPSACK;
         rig.settings.policy.problem.accept = 1;
     }

@@ -23,24 +23,12 @@ typedef struct {
 } Round;
 
 /* mode: the KNOWN_ bits, and LIMITED. */
-static Learner *open_learner(Rig *rig, const char *settings, int mode, bool per_item,
-                             size_t features) {
+static Predictor *open_predictor(Rig *rig, const char *settings, int mode, bool per_item,
+                                 size_t features) {
     rig_open(rig, SHAPE "%s", settings);
-    const PolicySettings *policy = &rig->settings.policy;
-    const Task task = {&rig->context,
-                       &rig->problem,
-                       ospo_loss_at((size_t)policy->loss),
-                       policy->learn,
-                       .seed = 1,
-                       .horizon = 600,
-                       features,
-                       per_item,
-                       .known = mode & ~LIMITED,
-                       .limited = mode & LIMITED};
-    Error error;
-    Learner *learner = NULL;
-    assert_ok(ospo_learner_create(&task, &learner, &error));
-    return learner;
+    rig->source->shape = (Shape){600, features, .limited = mode & LIMITED};
+    rig->settings.policy.feedback.known = mode & ~LIMITED;
+    return rig_predictor(rig, per_item);
 }
 
 static Known known_of(const Round *round, int mode) {
@@ -67,21 +55,22 @@ static Round booking(uint64_t *seed, const double *units) {
 
 static const double ONES[] = {1, 1, 1};
 
-static void record(Learner *learner, const Round *round, int mode, const uint8_t *present) {
+static void record(Predictor *predictor, const Round *round, int mode, const uint8_t *present) {
     const Known known = known_of(round, mode);
-    ospo_learner_record(learner, learner->task.given ? round->features : NULL, present, &known,
-                        round->outcome);
+    ospo_predictor_record(predictor, predictor->task.raw_features ? round->features : NULL, present,
+                          &known, round->outcome, NULL);
 }
 
-static void predict(Learner *learner, const Round *round, int mode, double *outcome) {
+static void predict(Predictor *predictor, const Round *round, int mode, double *outcome) {
     const Known known = known_of(round, mode);
-    ospo_learner_predict(learner, learner->task.given ? round->features : NULL, &known, outcome);
+    ospo_predictor_predict(predictor, predictor->task.raw_features ? round->features : NULL, &known,
+                           outcome);
 }
 
-static void fit(Learner *learner, const double *price) {
+static void fit(Predictor *predictor, const double *price) {
     Error error;
-    assert_ok(ospo_learner_fit(learner, price, &error));
-    ospo_learner_price(learner, price);
+    assert_ok(ospo_predictor_fit(predictor, price, &error));
+    ospo_predictor_set_price(predictor, price);
 }
 
 static const int MODES[] = {KNOWN_REWARD, KNOWN_CONSUMPTION, LIMITED, LIMITED | KNOWN_REWARD};
@@ -90,23 +79,22 @@ static const int MODES[] = {KNOWN_REWARD, KNOWN_CONSUMPTION, LIMITED, LIMITED | 
 static void check_bookings(const char *model, int mode, bool per_item, size_t features,
                            const double *units, double *predicted) {
     Rig rig;
-    Learner *learner = open_learner(&rig, model, mode, per_item, features);
+    Predictor *predictor = open_predictor(&rig, model, mode, per_item, features);
     const double price[M] = {PRICE[0] * units[0] / units[1], PRICE[1] * units[0] / units[2]};
     uint64_t seed = 5;
     Round round;
     for (int t = 1; t <= 40; t++) {
         round = booking(&seed, units);
-        record(learner, &round, mode, NULL);
+        record(predictor, &round, mode, NULL);
         if (t % 10 == 0)
-            fit(learner, price);
+            fit(predictor, price);
     }
-    predict(learner, &round, mode, predicted);
+    predict(predictor, &round, mode, predicted);
     uint32_t rows[LANES];
-    float replayed[SIZE * LANES],
-        *x = NEW(&rig.arena, float, LANES * learner->history.feature_width);
+    float replayed[SIZE * LANES];
     for (size_t lane = 0; lane < LANES; lane++)
-        rows[lane] = ospo_history_row(&learner->history, lane);
-    ospo_learner_predict_rows(learner, rows, LANES, x, replayed);
+        rows[lane] = ospo_history_row(&predictor->history, lane);
+    ospo_predictor_predict_rows(predictor, rows, LANES, replayed);
     for (size_t i = 0; i < SIZE; i++) {
         assert_near(replayed[i * LANES], predicted[i], 1e-4 * units[i / D]);
         if (mode & (i < D ? KNOWN_REWARD : KNOWN_CONSUMPTION))
@@ -137,7 +125,7 @@ static void training_on_costs_reaches_the_cost_that_is_played(void **state) {
     for (size_t at = 0; at < 4; at++) {
         Rig rig;
         const int mode = MODES[at];
-        Learner *learner = open_learner(
+        Predictor *predictor = open_predictor(
             &rig, "loss=ls_cost training.steps=1500 training.rate=0.03 training.rate_decay=0.05",
             mode, false, P);
         uint64_t seed = 2;
@@ -150,12 +138,12 @@ static void training_on_costs_reaches_the_cost_that_is_played(void **state) {
                 const double part = 0.5 + 0.3 * round.features[i % D % P];
                 round.outcome[i] = part * (i >= D && (mode & LIMITED) ? round.limit[i - D] : 2);
             }
-            record(learner, &round, mode, NULL);
+            record(predictor, &round, mode, NULL);
         }
-        fit(learner, PRICE);
+        fit(predictor, PRICE);
         double cost[D], actual[D];
         const Known known = known_of(&round, mode);
-        ospo_learner_cost(learner, round.features, &known, PRICE, cost);
+        ospo_predictor_cost(predictor, round.features, &known, PRICE, cost);
         ospo_problem_cost(&rig.problem, round.outcome, PRICE, actual);
         for (size_t j = 0; j < D; j++)
             assert_near(cost[j], actual[j], 0.02);
@@ -177,26 +165,26 @@ static void the_slope_under_a_limit_matches_finite_differences(void **state) {
     (void)state;
     enum { BLOCK = D * LANES, ALL = (M + 2) * BLOCK };
     Rig rig;
-    Learner *learner = open_learner(&rig, "loss=saa", LIMITED, false, P);
+    Predictor *predictor = open_predictor(&rig, "loss=saa", LIMITED, false, P);
     uint64_t seed = 3;
     uint32_t rows[LANES];
     for (uint32_t t = 0; t < LANES; t++) {
         const Round round = booking(&seed, ONES);
-        record(learner, &round, LIMITED, NULL);
+        record(predictor, &round, LIMITED, NULL);
         rows[t] = t;
     }
-    fit(learner, PRICE);
+    fit(predictor, PRICE);
     const float charge[] = {1, -0.4F, -0.7F}, *weights = rig_floats(&rig.arena, &seed, BLOCK);
     float targets[ALL], slope[ALL];
     for (size_t i = 0; i < ALL; i++)
         targets[i] = (float)draw(&seed, 0.1, 0.4);
-    ospo_known_slope(&learner->history, rows, LANES, targets, charge, weights, slope);
+    ospo_known_slope(&predictor->history, rows, LANES, targets, charge, weights, slope);
     for (size_t i = 0; i < ALL; i++) {
         const float kept = targets[i];
         targets[i] = kept + 0.05F;
-        const double above = weighted_cost(&learner->history, rows, targets, charge, weights);
+        const double above = weighted_cost(&predictor->history, rows, targets, charge, weights);
         targets[i] = kept - 0.05F;
-        const double below = weighted_cost(&learner->history, rows, targets, charge, weights);
+        const double below = weighted_cost(&predictor->history, rows, targets, charge, weights);
         targets[i] = kept;
         assert_near(slope[i], (above - below) / 0.1, 1e-4);
     }
@@ -209,7 +197,8 @@ static void known_values_predict_the_rest(void **state) {
     (void)state;
     for (int mode = KNOWN_CONSUMPTION; mode <= LIMITED; mode *= 2) {
         Rig rig;
-        Learner *learner = open_learner(&rig, "loss=ls_pred training.solver=exact", mode, true, 0);
+        Predictor *predictor =
+            open_predictor(&rig, "loss=ls_pred training.solver=exact", mode, true, 0);
         uint64_t seed = 4;
         Round round = {0};
         for (int t = 0; t < 30; t++) {
@@ -220,11 +209,11 @@ static void known_values_predict_the_rest(void **state) {
                 round.outcome[D + D + j] = -2;
             }
             if (t < 29)
-                record(learner, &round, mode, NULL);
+                record(predictor, &round, mode, NULL);
         }
-        fit(learner, PRICE);
+        fit(predictor, PRICE);
         double predicted[SIZE];
-        predict(learner, &round, mode, predicted);
+        predict(predictor, &round, mode, predicted);
         for (size_t i = 0; i < SIZE; i++)
             assert_near(predicted[i], round.outcome[i], 1e-3);
         ospo_arena_free(&rig.arena);
@@ -235,25 +224,25 @@ enum { ROUNDS = 400 };
 static Round rounds[ROUNDS];
 
 /* An item's reward is 3 + its first feature + apart * (its place - 1), with noise. */
-static Learner *learn_items(Rig *rig, const char *model, double apart) {
-    Learner *learner = open_learner(rig, model, 0, true, P);
+static Predictor *learn_items(Rig *rig, const char *model, double apart) {
+    Predictor *predictor = open_predictor(rig, model, 0, true, P);
     uint64_t seed = 6;
     for (size_t t = 0; t < ROUNDS; t++) {
         rounds[t] = booking(&seed, ONES);
         for (size_t j = 0; j < D; j++)
             rounds[t].outcome[j] =
                 3 + rounds[t].features[j * P] + apart * ((double)j - 1) + draw(&seed, -1, 1);
-        record(learner, &rounds[t], 0, NULL);
+        record(predictor, &rounds[t], 0, NULL);
         if (t % 10 == 9)
-            fit(learner, (double[M]){0});
+            fit(predictor, (double[M]){0});
     }
-    return learner;
+    return predictor;
 }
 
 /* The last item's predicted reward less the first one's, at the same features. */
-static double item_gap(Learner *learner) {
+static double item_gap(Predictor *predictor) {
     double predicted[SIZE];
-    predict(learner, &(Round){0}, 0, predicted);
+    predict(predictor, &(Round){0}, 0, predicted);
     return predicted[D - 1] - predicted[0];
 }
 
@@ -277,11 +266,11 @@ static void every_model_learns_intercepts(void **state) {
 static void exact_intercepts_solve_the_normal_equations(void **state) {
     (void)state;
     Rig rig;
-    Learner *learner = learn_items(&rig, "loss=ls_pred training.solver=exact", 0.1);
+    Predictor *predictor = learn_items(&rig, "loss=ls_pred training.solver=exact", 0.1);
     double sums[D] = {0}, moments[P] = {0}, means[D] = {0}, predicted[SIZE], within = 0,
            between = 0;
     for (size_t t = 0; t < ROUNDS; t++) {
-        predict(learner, &rounds[t], 0, predicted);
+        predict(predictor, &rounds[t], 0, predicted);
         for (size_t j = 0; j < D; j++) {
             const double residual = rounds[t].outcome[j] - predicted[j];
             sums[j] += residual;
@@ -297,7 +286,7 @@ static void exact_intercepts_solve_the_normal_equations(void **state) {
     }
     const double ratio = between / within - 1.0 / ROUNDS;
     assert_true(ratio > 0);
-    assert_near(ratio * (sums[D - 1] - sums[0]), item_gap(learner), 1e-4);
+    assert_near(ratio * (sums[D - 1] - sums[0]), item_gap(predictor), 1e-4);
     assert_near((sums[0] + sums[1] + sums[2]) / ROUNDS, 0, 1e-5);
     for (size_t f = 0; f < P; f++)
         assert_near(moments[f] / ROUNDS, 0, 1e-5);
@@ -311,8 +300,8 @@ static void the_named_blocks_are_the_whole_state(void **state) {
         for (size_t at = 0; at < 8; at++) {
             const int mode = MODES[at % 4];
             Rig rigs[2];
-            Learner *old = open_learner(rigs, *model, mode, at & 4, P),
-                    *new = open_learner(rigs + 1, *model, mode, at & 4, P);
+            Predictor *old = open_predictor(rigs, *model, mode, at & 4, P),
+                      *new = open_predictor(rigs + 1, *model, mode, at & 4, P);
             uint64_t seed = 7;
             for (int t = 1; t <= 50; t++) {
                 const Round round = booking(&seed, ONES);

@@ -23,6 +23,7 @@ typedef struct {
     PolicySettings policy;
     Names features;
     Region region;
+    Problem problem;
     Blob log;
     Notes notes;
 } Fixture;
@@ -40,11 +41,16 @@ static Status open_log(Fixture *f, const char *text, Source **source, Error *err
     const LogRequest reading = {&f->data,           f->features, f->data.file,
                                 {&f->data.file, 1}, ROLE_LOG,    &(Vocabulary){.arena = &f->arena},
                                 &f->notes};
-    TRY(csv_log_parse(&reading, &file, &f->arena, &f->log, error));
-    f->region.items = log_view(f->log).header.items;
-    Problem problem = {.region = &f->region};
+    TRY(csv_log_parse(&reading, &(TableFile){.text = file}, &f->arena, &f->log, error));
+    const LogHeader header = log_view(f->log).header;
+    f->region.items = header.items;
+    f->problem = (Problem){.region = &f->region,
+                           .catalog = header.items,
+                           .items = header.items,
+                           .resources = header.resources,
+                           .consumption_size = header.resources * header.items};
     const Blob files[DATA_FILES] = {[FILE_LOG] = f->log};
-    SourceRequest request = {&f->data, &f->policy, &problem, .files = files};
+    SourceRequest request = {&f->data, &f->policy, &f->problem, .files = files};
     return replay_create(&(Context){.arena = &f->arena}, &request, source, error);
 }
 

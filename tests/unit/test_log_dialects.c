@@ -26,8 +26,8 @@ static Result read_text(Form form, const char *text, Arena *arena) {
     char *first = ospo_arena_text(arena, text), *second = strchr(first, '\f');
     if (second)
         *second++ = '\0';
-    const TextFile texts[] = {{.text = first, .size = strlen(first)},
-                              {.text = second, .size = second ? strlen(second) : 0}};
+    const TableFile texts[] = {{.text = {.text = first, .size = strlen(first)}},
+                               {.text = {.text = second, .size = second ? strlen(second) : 0}}};
     Result result = {.notes = ospo_notes(arena)};
     const LogRequest request = {.data = &data,
                                 .features = {names, form == PER_ITEM ? 2 : 1},

@@ -31,7 +31,7 @@ static void open_case(Case *c, const char *settings) {
     rig_open(&c->rig, "%s %s", kept ? "" : "problem.items=5 problem.accept=2", settings);
     c->fee = kept ? 0.75 : 0;
     c->scale = (BlockScale){2, 2, 0, 0};
-    c->batch = (Batch){.task = &rig_learner(&c->rig, false)->task,
+    c->batch = (Batch){.task = &rig_predictor(&c->rig, false)->task,
                        .scales = &c->scale,
                        .lanes = LANES,
                        .count = LANES,

@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <zlib.h>
 
-#include "problem/solvers/glpk_session.h"
+#include "problem/lp/glpk_session.h"
 #include "problems.h"
 
 #define LP "problem.kind=lp problem.file="

@@ -18,7 +18,7 @@ static Result run(Memo *memo, const char *problem, const char *change) {
     rig_open(&rig, "horizon=30 schedule.period=4 loss=saa report.offline_bound=true %s %s", problem,
              change);
     rig.trial.memo = memo;
-    const Traces traces = {POINTS, r.round, r.regret, r.relative, r.infeasibility, NULL, 0};
+    const Traces traces = {POINTS, r.round, r.regret, r.relative, r.infeasibility, .prices = NULL};
     assert_ok(trial_run(&rig.trial, &r.summary, &traces, &error));
     ospo_arena_free(&rig.arena);
     return r;
@@ -84,7 +84,7 @@ static void check_sharing(const char *problem, const char *change, bool twin, bo
     Rig rig;
     run(&memo, problem, "");
     rig_open(&rig, "horizon=30 schedule.period=4 %s", problem);
-    memo_twin(&memo, &rig.settings, rig.source, POINTS)->values[POINTS] = mark;
+    memo_twin(&memo, &rig.settings, rig.source, 0, POINTS)->values[POINTS] = mark;
     memo_bound(&memo, &rig.settings, rig.source)->values[0] = mark;
     const Summary summary = run(&memo, problem, change).summary;
     assert_int_equal(summary.hindsight_objective == mark, twin);
@@ -123,10 +123,10 @@ static void memory_is_bounded(void **state) {
     Memo memo = {0};
     Rig rig;
     rig_open(&rig, KNAPSACK);
-    assert_null(memo_twin(&memo, &rig.settings, rig.source, 10000000));
+    assert_null(memo_twin(&memo, &rig.settings, rig.source, 0, 10000000));
     for (size_t points = 100000; points < 100100; points++) {
         memo_make_room(&memo);
-        assert_non_null(memo_twin(&memo, &rig.settings, rig.source, points));
+        assert_non_null(memo_twin(&memo, &rig.settings, rig.source, 0, points));
         assert_true(memo.arena.used < 34 << 20);
     }
     ospo_arena_free(&rig.arena);

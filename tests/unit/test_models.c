@@ -7,22 +7,22 @@
 
 static const double NO_PRICE[3] = {0};
 
-static void fit_at(Learner *learner, const double *price) {
+static void fit_at(Predictor *predictor, const double *price) {
     Error error;
-    assert_ok(ospo_learner_fit(learner, price, &error));
-    ospo_learner_price(learner, price);
+    assert_ok(ospo_predictor_fit(predictor, price, &error));
+    ospo_predictor_set_price(predictor, price);
 }
 
-static void fit(Learner *learner) {
-    fit_at(learner, NO_PRICE);
+static void fit(Predictor *predictor) {
+    fit_at(predictor, NO_PRICE);
 }
 
-static void feed(Rig *rig, Learner *learner, size_t from, size_t to) {
+static void feed(Rig *rig, Predictor *predictor, size_t from, size_t to) {
     for (size_t round = from; round < to; round++) {
         Arrival arrival = rig->source->arrival(rig->source, round);
-        ospo_history_record(&learner->history, arrival.features, NULL, arrival.outcome);
+        ospo_history_record(&predictor->history, arrival.features, NULL, arrival.outcome);
         if (round % 10 == 9)
-            fit(learner);
+            fit(predictor);
     }
 }
 
@@ -36,12 +36,12 @@ static double weight_of(const Rig *rig, size_t age) {
 static void check_normal_equations(const char *settings, size_t inputs) {
     Rig rig;
     rig_open(&rig, KNAPSACK "degree=3 training.solver=exact %s", settings);
-    Learner *learner = rig_learner(&rig, false);
-    feed(&rig, learner, 0, 200);
+    Predictor *predictor = rig_predictor(&rig, false);
+    feed(&rig, predictor, 0, 200);
     double moments[6][40] = {{0}}, predicted[40], total = 0;
     for (size_t round = 0; round < 200; round++) {
         Arrival a = rig.source->arrival(rig.source, round);
-        ospo_learner_predict(learner, a.features, NULL, predicted);
+        ospo_predictor_predict(predictor, a.features, NULL, predicted);
         double weight = weight_of(&rig, 199 - round);
         total += weight;
         for (size_t f = 0; f < inputs; f++)
@@ -70,10 +70,10 @@ static void batches_follow_the_window_and_the_forgetting(void **state) {
     static uint32_t rows[DRAWS];
     Rig rig;
     rig_open(&rig, "loss=saa training.window=8 training.forgetting=0.7");
-    Learner *learner = rig_learner(&rig, false);
-    feed(&rig, learner, 0, 21);
+    Predictor *predictor = rig_predictor(&rig, false);
+    feed(&rig, predictor, 0, 21);
     ospo_random_words(1, STREAM_BATCHES, 0, rows, DRAWS);
-    ospo_history_draw(&learner->history, rows, DRAWS);
+    ospo_history_draw(&predictor->history, rows, DRAWS);
     double share[8] = {0};
     for (size_t i = 0; i < DRAWS; i++)
         share[(20 - rows[i]) % 8] += 1.0 / DRAWS;
@@ -86,12 +86,12 @@ static void batches_follow_the_window_and_the_forgetting(void **state) {
 static double unexplained(const char *settings) {
     Rig rig;
     rig_open(&rig, "degree=2 horizon=600 %s", settings);
-    Learner *learner = rig_learner(&rig, false);
-    feed(&rig, learner, 0, 600);
+    Predictor *predictor = rig_predictor(&rig, false);
+    feed(&rig, predictor, 0, 600);
     double miss = 0, sum[10] = {0}, spread = 0, predicted[10];
     for (size_t n = 0; n < 500; n++) {
         Arrival a = rig.source->arrival(rig.source, rig.source->holdout_start + n);
-        ospo_learner_predict(learner, a.features, NULL, predicted);
+        ospo_predictor_predict(predictor, a.features, NULL, predicted);
         for (size_t j = 0; j < 10; j++) {
             miss += pow(predicted[j] - a.expected[j], 2);
             sum[j] += a.expected[j];
@@ -119,12 +119,12 @@ static void every_regression_learns_the_mean(void **state) {
 static double relative_error(const char *settings) {
     Rig rig;
     rig_open(&rig, "model=mlp horizon=600 %s", settings);
-    Learner *learner = rig_learner(&rig, false);
-    feed(&rig, learner, 0, 600);
+    Predictor *predictor = rig_predictor(&rig, false);
+    feed(&rig, predictor, 0, 600);
     double miss = 0, predicted[10];
     for (size_t n = 0; n < 500; n++) {
         Arrival a = rig.source->arrival(rig.source, rig.source->holdout_start + n);
-        ospo_learner_predict(learner, a.features, NULL, predicted);
+        ospo_predictor_predict(predictor, a.features, NULL, predicted);
         for (size_t j = 0; j < 10; j++)
             miss += fabs(predicted[j] - a.expected[j]) / (1 + fabs(a.expected[j])) / 5000;
     }
@@ -170,7 +170,7 @@ static void training_options_do_what_they_are_for(void **state) {
 static void check_shared_model(const char *settings, double unit, double tolerance) {
     Rig rig;
     rig_open(&rig, "problem.items=7 data.features=3 training.standardize=always %s", settings);
-    Learner *learner = rig_learner(&rig, true);
+    Predictor *predictor = rig_predictor(&rig, true);
     uint64_t seed = 9;
     double features[7][3], reward[7], predicted[7], miss = 0;
     uint8_t present[7];
@@ -183,12 +183,12 @@ static void check_shared_model(const char *settings, double unit, double toleran
             features[j][2] = present[j] * 42;
             reward[j] = present[j] * unit * (4 + 2 * a - b);
         }
-        ospo_learner_predict(learner, features[0], NULL, predicted);
+        ospo_predictor_predict(predictor, features[0], NULL, predicted);
         for (size_t j = 0; round >= 500 && j < 7; j++)
             miss += present[j] * fabs(predicted[j] - reward[j]) / unit / 467;
-        ospo_history_record(&learner->history, features[0], present, reward);
+        ospo_history_record(&predictor->history, features[0], present, reward);
         if (round % 10 == 9)
-            fit(learner);
+            fit(predictor);
     }
     assert_at_most(miss, tolerance);
     ospo_arena_free(&rig.arena);
@@ -210,17 +210,17 @@ static double priced_regret(const char *settings) {
     Rig rig;
     rig_open(&rig, KNAPSACK "degree=1 noise=0.1 horizon=600 training.trees=8 training.hidden=32 %s",
              settings);
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     for (size_t round = 0; round < 600; round++) {
         Arrival a = rig.source->arrival(rig.source, round);
-        ospo_history_record(&learner->history, a.features, NULL, a.outcome);
+        ospo_history_record(&predictor->history, a.features, NULL, a.outcome);
         if (round % 10 == 9)
-            fit_at(learner, price);
+            fit_at(predictor, price);
     }
     double best = 0, earned = 0, guess[10], truth[10], played[10], ideal[10];
     for (size_t n = 0; n < 300; n++) {
         Arrival a = rig.source->arrival(rig.source, rig.source->holdout_start + n);
-        ospo_learner_cost(learner, a.features, NULL, price, guess);
+        ospo_predictor_cost(predictor, a.features, NULL, price, guess);
         ospo_problem_cost(&rig.problem, a.expected, price, truth);
         assert_ok(ospo_region_solve(rig.problem.region, guess, NULL, played, NULL, &error));
         assert_ok(ospo_region_solve(rig.problem.region, truth, NULL, ideal, NULL, &error));
@@ -234,7 +234,7 @@ static double priced_regret(const char *settings) {
 }
 
 /* The prices take all of the mean reward, so that only the features can find a gain. */
-static void every_learner_decides_well_at_a_price(void **state) {
+static void every_predictor_decides_well_at_a_price(void **state) {
     (void)state;
     assert_at_most(0.8, priced_regret("loss=saa"));
     for (size_t loss = 0; loss < LOSS_COUNT; loss++) {
@@ -258,18 +258,19 @@ static void learn_in_units(const char *settings, const double *units, size_t qui
              "problem.items=4 problem.accept=2 resources.count=2 degree=2 training.hidden=8 "
              "training.trees=2 training.warm_start=30 %s",
              settings);
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     const double price[] = {0.3 * units[0] / units[1], 0.5 * units[0] / units[2]};
     for (size_t round = 0; round < 60; round++) {
         Arrival a = rig.source->arrival(rig.source, round);
         double outcome[12];
         for (size_t i = 0; i < 12; i++)
             outcome[i] = round < 20 && i / 4 == quiet ? 0 : a.outcome[i] * units[i / 4];
-        ospo_history_record(&learner->history, a.features, NULL, outcome);
+        ospo_history_record(&predictor->history, a.features, NULL, outcome);
         if (round % 10 == 9)
-            fit_at(learner, price);
+            fit_at(predictor, price);
     }
-    ospo_learner_predict(learner, rig.source->arrival(rig.source, 60).features, NULL, predicted);
+    ospo_predictor_predict(predictor, rig.source->arrival(rig.source, 60).features, NULL,
+                           predicted);
     for (size_t i = 0; i < 12; i++)
         predicted[i] /= units[i / 4];
     ospo_arena_free(&rig.arena);
@@ -310,15 +311,15 @@ static void check_rare_flag(const char *settings, double rare, double tolerance)
              ONE_ITEM "data.features=1 horizon=8000 "
                       "training.standardize=always %s",
              settings);
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     double usual = 1 - rare, predicted = 0;
     for (size_t round = 1; round <= 8000; round++)
-        ospo_history_record(&learner->history, round % 400 ? &usual : &rare, NULL,
+        ospo_history_record(&predictor->history, round % 400 ? &usual : &rare, NULL,
                             &(double){round % 400 ? -1 : 10});
-    fit(learner);
-    ospo_learner_predict(learner, &rare, NULL, &predicted);
+    fit(predictor);
+    ospo_predictor_predict(predictor, &rare, NULL, &predicted);
     assert_near(predicted, 10, tolerance);
-    ospo_learner_predict(learner, &usual, NULL, &predicted);
+    ospo_predictor_predict(predictor, &usual, NULL, &predicted);
     assert_near(predicted, -1, tolerance);
     ospo_arena_free(&rig.arena);
 }
@@ -336,12 +337,12 @@ static void a_rare_flag_is_learned(void **state) {
 static double outlier_as_seen(const char *settings) {
     Rig rig;
     rig_open(&rig, ONE_ITEM "data.features=1 training.standardize=always %s", settings);
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     for (size_t round = 0; round < 400; round++)
-        ospo_history_record(&learner->history, &(double){round % 2 ? 1 : -1}, NULL, &(double){1});
-    fit(learner);
+        ospo_history_record(&predictor->history, &(double){round % 2 ? 1 : -1}, NULL, &(double){1});
+    fit(predictor);
     float x[2 * LANES] = {0};
-    ospo_history_today(&learner->history, &(double){1e6}, x);
+    ospo_history_today(&predictor->history, &(double){1e6}, x);
     ospo_arena_free(&rig.arena);
     return x[0];
 }
@@ -362,20 +363,20 @@ static void check_priced_split(const char *settings, const double outcomes[3][2]
              "data.features=1 horizon=8000 model=forest "
              "training.leaf_size=2720 %s",
              settings);
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     for (size_t round = 0; round < 8000; round++) {
         const size_t value = (round % 25 >= 9) + (round % 25 >= 16);
-        ospo_history_record(&learner->history, &(double){(double)value}, NULL, outcomes[value]);
+        ospo_history_record(&predictor->history, &(double){(double)value}, NULL, outcomes[value]);
     }
-    fit_at(learner, &price);
+    fit_at(predictor, &price);
     double cost = 0;
-    ospo_learner_cost(learner, &(double){2}, NULL, &price, &cost);
+    ospo_predictor_cost(predictor, &(double){2}, NULL, &price, &cost);
     assert_near(cost, expected, 0.3);
     /* The bar lies halfway between the values that it parts. */
     double nearby = 0;
-    ospo_learner_cost(learner, &(double){1.6}, NULL, &price, &nearby);
+    ospo_predictor_cost(predictor, &(double){1.6}, NULL, &price, &nearby);
     assert_near(nearby, cost, 0);
-    ospo_learner_cost(learner, &(double){1.4}, NULL, &price, &nearby);
+    ospo_predictor_cost(predictor, &(double){1.4}, NULL, &price, &nearby);
     assert_at_most(nearby, expected - 1);
     ospo_arena_free(&rig.arena);
 }
@@ -398,13 +399,13 @@ static void a_network_learns_the_price_of_known_consumption(void **state) {
     (void)state;
     Rig rig;
     rig_open(&rig, ONE_ITEM "data.features=1 resources.consumption=identity training.steps=1000");
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     double price = 5, cost = 0;
     for (int x = -1; x <= 1; x += 2)
-        ospo_history_record(&learner->history, &(double){x}, NULL, &(double){5 + x});
-    fit_at(learner, &price);
+        ospo_history_record(&predictor->history, &(double){x}, NULL, &(double){5 + x});
+    fit_at(predictor, &price);
     for (int x = -1; x <= 1; x += 2) {
-        ospo_learner_cost(learner, &(double){x}, NULL, &price, &cost);
+        ospo_predictor_cost(predictor, &(double){x}, NULL, &price, &cost);
         assert_at_most(0.5, x * cost);
     }
     ospo_arena_free(&rig.arena);
@@ -414,11 +415,11 @@ static void a_block_has_its_scales(void **state) {
     (void)state;
     Rig rig;
     rig_open(&rig, "problem.items=2 problem.accept=1 data.features=1 loss=saa");
-    Learner *learner = rig_learner(&rig, false);
-    ospo_history_record(&learner->history, &(double){0}, NULL, (double[]){-1, 7});
-    ospo_history_record(&learner->history, &(double){0}, NULL, (double[]){7, -1});
-    fit(learner);
-    const BlockScale *scale = learner->history.blocks;
+    Predictor *predictor = rig_predictor(&rig, false);
+    ospo_history_record(&predictor->history, &(double){0}, NULL, (double[]){-1, 7});
+    ospo_history_record(&predictor->history, &(double){0}, NULL, (double[]){7, -1});
+    fit(predictor);
+    const BlockScale *scale = predictor->history.blocks;
     assert_near(scale->size, 4, 0);
     assert_near(scale->positive, 3.5, 0);
     assert_near(scale->negative, 0.5, 0);
@@ -433,14 +434,14 @@ static void auto_weight_decay_follows_the_residuals(void **state) {
     Rig rig;
     rig_open(&rig, "problem.items=2 problem.accept=1 data.features=1 loss=log_link "
                    "training.steps=1 training.rate=0.1 training.weight_decay=auto");
-    Learner *learner = rig_learner(&rig, false);
-    ospo_history_record(&learner->history, &(double){0}, NULL, (double[]){1, 3});
+    Predictor *predictor = rig_predictor(&rig, false);
+    ospo_history_record(&predictor->history, &(double){0}, NULL, (double[]){1, 3});
     enum { FITS = 16 };
     double weight[FITS], aim[FITS], at_0[2], at_5[2];
     for (size_t n = 0; n < FITS; n++) {
-        fit(learner);
-        ospo_learner_predict(learner, &(double){0}, NULL, at_0);
-        ospo_learner_predict(learner, &(double){5}, NULL, at_5);
+        fit(predictor);
+        ospo_predictor_predict(predictor, &(double){0}, NULL, at_0);
+        ospo_predictor_predict(predictor, &(double){5}, NULL, at_5);
         weight[n] = log(at_5[0] / at_0[0]);
         aim[n] = fmin(2, 3 * hypot(1 - 1 / at_0[0], 1 - 3 / at_0[1]) / sqrt(2) / 0.5);
     }
@@ -460,7 +461,8 @@ static void a_forest_names_the_rule_that_stands_in(void **state) {
         [TARGET_DECISION] = "spo_plus", [TARGET_COST] = "ls_cost", [TARGET_OUTCOME] = "ls_pred"};
     for (Target target = 0; target <= TARGET_OUTCOME; target++) {
         Error warning = {0};
-        ospo_forest_model.warn(&(Loss){.name = "mine", .target = target}, false, false, &warning);
+        ospo_forest_model.warn(&(Loss){.name = "mine", .target = target}, &(RoundSpec){0},
+                               &warning);
         assert_non_null(strstr(warning.message, "no rule for the loss mine,"));
         assert_non_null(strstr(warning.message, used[target]));
     }
@@ -474,7 +476,7 @@ int main(void) {
         cmocka_unit_test(the_log_link_is_safe_from_heavy_tails),
         cmocka_unit_test(training_options_do_what_they_are_for),
         cmocka_unit_test(one_model_serves_all_items_in_any_units),
-        cmocka_unit_test(every_learner_decides_well_at_a_price),
+        cmocka_unit_test(every_predictor_decides_well_at_a_price),
         cmocka_unit_test(no_block_depends_on_a_unit),
         cmocka_unit_test(a_rare_flag_is_learned),
         cmocka_unit_test(an_outlier_is_clipped),

@@ -29,15 +29,15 @@ static void check_backward(const char *settings, bool per_item) {
     Rig rig;
     uint64_t seed = 1;
     rig_open(&rig, "problem.items=3 training.batch=16 %s", settings);
-    const Task *task = &rig_learner(&rig, per_item)->task;
+    const Task *task = &rig_predictor(&rig, per_item)->task;
     float *w = NULL;
     Network *network = open_network(task, &w);
     const size_t blocks = rig.problem.blocks, outputs = blocks * 3 * LANES;
     const size_t size = network->trunk_size + blocks * network->head_size;
-    const size_t columns = task->copies * LANES;
+    const size_t columns = task->examples_per_round * LANES;
     const Inputs inputs = {rig_floats(&rig.arena, &seed, task->inputs * columns), LANES, columns,
                            columns, NULL};
-    const Weights weights = {w, w + network->trunk_size, blocks};
+    const Weights weights = {w, w + network->trunk_size, .head_count = blocks};
     const float *slope = rig_floats(&rig.arena, &seed, outputs);
     float *z = NEW(&rig.arena, float, outputs), *gradient = NEW(&rig.arena, float, size);
     const double here = weighted_output(network, &weights, &inputs, slope, z, outputs);
@@ -108,28 +108,28 @@ static void check_folding(const char *settings) {
     Error error;
     rig_open(&rig, "%s loss=ls_cost degree=2 training.batch=%d training.steps=%d", settings, BATCH,
              STEPS);
-    Learner *learner = rig_learner(&rig, false);
-    const History *history = &learner->history;
+    Predictor *predictor = rig_predictor(&rig, false);
+    const History *history = &predictor->history;
     const size_t blocks = rig.problem.blocks, items = rig.problem.items;
     float *w = NULL, x[6 * LANES], z[MOST], slope[MOST];
-    Network *network = open_network(&learner->task, &w);
+    Network *network = open_network(&predictor->task, &w);
     const size_t size = network->trunk_size + blocks * network->head_size;
-    const Weights weights = {w, w + network->trunk_size, blocks};
+    const Weights weights = {w, w + network->trunk_size, .head_count = blocks};
     const Inputs inputs = {x, LANES, LANES, LANES, NULL};
     float *gradient = NEW(&rig.arena, float, size);
     double *m = NEW(&rig.arena, double, size), *v = NEW(&rig.arena, double, size), price[24];
     for (size_t round = 0; round < ROUNDS; round++) {
         Arrival arrival = rig.source->arrival(rig.source, round);
-        ospo_history_record(&learner->history, arrival.features, NULL, arrival.outcome);
+        ospo_history_record(&predictor->history, arrival.features, NULL, arrival.outcome);
     }
-    const LearnSettings *training = &learner->task.settings;
+    const LearnSettings *training = &predictor->task.settings;
     float *averaged = NEW(&rig.arena, float, size);
     uint64_t seed = 5;
     for (int step = 0; step < 3 * STEPS; step++) {
         if (step % STEPS == 0) {
             for (size_t k = 0; k < 24; k++)
                 price[k] = draw(&seed, 0.1, 1);
-            assert_ok(ospo_learner_fit(learner, price, &error));
+            assert_ok(ospo_predictor_fit(predictor, price, &error));
         }
         /* The trainer's epsilon is in the loss's units, here a squared reward. */
         const double epsilon = 1e-8 * pow(size_of(history, 0), 2);
@@ -157,15 +157,15 @@ static void check_folding(const char *settings) {
     memcpy(w, averaged, size * sizeof *w);
     double predicted[4 * 24];
     const double *features = rig.source->arrival(rig.source, ROUNDS).features;
-    ospo_learner_predict(learner, features, NULL, predicted);
+    ospo_predictor_predict(predictor, features, NULL, predicted);
     ospo_history_today(history, features, x);
     network->forward(network, &weights, &inputs, z);
     for (size_t i = 0; i < blocks * items; i++)
         assert_near(predicted[i] / size_of(history, i / items), z[i * LANES], 1e-3);
     double cost[24], folded[24];
     price[0] = 2;
-    ospo_learner_price(learner, price);
-    ospo_learner_cost(learner, features, NULL, price, folded);
+    ospo_predictor_set_price(predictor, price);
+    ospo_predictor_cost(predictor, features, NULL, price, folded);
     ospo_problem_cost(&rig.problem, predicted, price, cost);
     for (size_t j = 0; j < items; j++)
         assert_near(folded[j], cost[j], 1e-4);

@@ -112,6 +112,9 @@ static void add_round(Direct *direct, const Problem *problem, const RegionCase *
     const double *outcome = rounds->outcomes + t * problem->blocks * D;
     rows[1 + m] = glp_add_rows(direct->lp, 1);
     int points = 0;
+    double total = 0;
+    for (size_t other = 0; other < rounds->count; other++)
+        total += ospo_round_weight(rounds, other);
     for (unsigned subset = 0; subset < MOST_CHOICES; subset++) {
         double w[D], extra = 0, entries[2 + D] = {0};
         bool allowed = true;
@@ -123,16 +126,19 @@ static void add_round(Direct *direct, const Problem *problem, const RegionCase *
             continue;
         for (int k = 0; k < m; k++) {
             rows[1 + k] = 1 + k;
-            entries[1 + k] = problem->identity ? w[k] : ospo_dot(outcome + (1 + k) * D, w, D);
+            entries[1 + k] =
+                ospo_is_identity(problem) ? w[k] : ospo_dot(outcome + (1 + k) * D, w, D);
         }
-        entries[1 + m] = (double)rounds->count;
+        entries[1 + m] = total;
         int column = glp_add_cols(direct->lp, 1);
         glp_set_col_bnds(direct->lp, column, GLP_LO, 0, 0);
         glp_set_obj_coef(direct->lp, column, ospo_dot(outcome, w, D) + extra);
         glp_set_mat_col(direct->lp, column, 1 + m, rows, entries);
         points++;
     }
-    glp_set_row_bnds(direct->lp, rows[1 + m], problem->hard || !points ? GLP_UP : GLP_FX, 1, 1);
+    const double weight = ospo_round_weight(rounds, t);
+    glp_set_row_bnds(direct->lp, rows[1 + m], problem->hard || !points ? GLP_UP : GLP_FX, weight,
+                     weight);
 }
 
 /* Adds tangents where the solution lies beyond a parabola. False if there is no need. */
@@ -204,15 +210,46 @@ static void check_ascent(const Built *built, const Rounds *rounds, double optimu
     assert_near(bound.slack, 0, 1e-6);
 }
 
+static void check_bound(const Built *built, const Rounds *rounds, double optimum,
+                        const char *settings) {
+    const double bound = bound_of(built, rounds);
+    const double error = fabs(bound - optimum) / fmax(fabs(optimum), 0.1);
+    if (!(error <= 1e-6) && !(isnan(bound) && isnan(optimum)))
+        fail_msg("%s: %.12g, not %.12g", settings, bound, optimum);
+}
+
+/* The same rounds, stored as each item's uses. */
+static void check_sparse_form(const Problem *dense, Rounds rounds, double optimum,
+                              const char *settings) {
+    if (dense->blocks == 1)
+        return;
+    Built built = {.inputs.sparsity.uses = dense->resources};
+    const Problem *problem = build(&built, "%s", settings);
+    assert_true(ospo_is_sparse(problem));
+    double *outcomes = NEW(&built.arena, double, ospo_outcome_size(problem) * rounds.count);
+    for (size_t t = 0; t < rounds.count; t++) {
+        const double *from = ospo_round_outcome(dense, &rounds, t);
+        double *to = memcpy(outcomes + t * ospo_outcome_size(problem), from, D * sizeof *from);
+        ResourceUse uses[D];
+        for (size_t j = 0; j < D; j++)
+            ospo_problem_set_uses(problem, to, j, uses, ospo_list_uses(dense, from, j, uses));
+    }
+    rounds.outcomes = outcomes;
+    check_bound(&built, &rounds, optimum, settings);
+    ospo_arena_free(&built.arena);
+}
+
 /* Returns whether any plan reaches the set. */
 static bool check_case(const RegionCase *region, const char *set, const char *utility,
                        uint64_t *seed) {
     Built built = {0};
-    const Problem *problem = build(&built, "%s %s utility.kind=%s", region->settings, set, utility);
-    double outcomes[MOST_ROUNDS * 4 * D];
+    char settings[512];
+    snprintf(settings, sizeof settings, "%s %s utility.kind=%s", region->settings, set, utility);
+    const Problem *problem = build(&built, "%s", settings);
+    double outcomes[MOST_ROUNDS * 4 * D], weights[MOST_ROUNDS];
     uint8_t present[MOST_ROUNDS * D];
     Rounds rounds = {(size_t)draw(seed, 1, MOST_ROUNDS + 1), outcomes,
-                     draw(seed, 0, 1) < 0.3 ? present : NULL};
+                     draw(seed, 0, 1) < 0.3 ? present : NULL, .weights = NULL};
     bool ties = draw(seed, 0, 1) < 0.3;
     double shift = draw(seed, 0, 1) < 0.2 ? -2 : 0;
     for (size_t at = 0; at < rounds.count * problem->blocks * D; at++) {
@@ -221,11 +258,12 @@ static bool check_case(const RegionCase *region, const char *set, const char *ut
     }
     for (size_t at = 0; at < rounds.count * D; at++)
         present[at] = draw(seed, 0, 1) < 0.8;
+    for (size_t t = 0; t < rounds.count; t++)
+        weights[t] = t % 5 == 4 ? 0 : draw(seed, 0.01, 3);
+    rounds.weights = draw(seed, 0, 1) < 0.3 ? weights : NULL;
     double optimum = direct_optimum(&built, region, &rounds);
-    double bound = bound_of(&built, &rounds);
-    double error = fabs(bound - optimum) / fmax(fabs(optimum), 0.1);
-    if (!(error <= 1e-6) && !(isnan(bound) && isnan(optimum)))
-        fail_msg("%s %s %s: %.12g, not %.12g", region->settings, set, utility, bound, optimum);
+    check_bound(&built, &rounds, optimum, settings);
+    check_sparse_form(problem, rounds, optimum, settings);
     check_ascent(&built, &rounds, optimum);
     ospo_arena_free(&built.arena);
     return !isnan(optimum);
@@ -287,7 +325,7 @@ static void both_methods_agree_on_many_resources(void **state) {
               "utility.kind=balance resources.%s",
               sets[at]);
         assert_int_equal(ospo_ascent_applies(&built.problem), at > 0);
-        bounds[at] = bound_of(&built, &(Rounds){ROUNDS, outcomes, NULL});
+        bounds[at] = bound_of(&built, &(Rounds){ROUNDS, outcomes, .present = NULL});
         ospo_arena_free(&built.arena);
     }
     assert_near(bounds[1] / bounds[0], 1, 2e-7);
@@ -308,8 +346,8 @@ static void does_not_depend_on_units(void **state) {
     Built plain = {0}, scaled = {0};
     build(&plain, "resources.upper=[1,2]");
     build(&scaled, "resources.upper=[1e12,2e-5]");
-    assert_near(bound_of(&scaled, &(Rounds){ROUNDS, outcomes[1], NULL}) /
-                    bound_of(&plain, &(Rounds){ROUNDS, outcomes[0], NULL}) / units[0],
+    assert_near(bound_of(&scaled, &(Rounds){ROUNDS, outcomes[1], .present = NULL}) /
+                    bound_of(&plain, &(Rounds){ROUNDS, outcomes[0], .present = NULL}) / units[0],
                 1, 2e-7);
     ospo_arena_free(&plain.arena);
     ospo_arena_free(&scaled.arena);
@@ -325,7 +363,8 @@ static void is_accurate_where_it_is_tiny_beside_the_region(void **state) {
         Built built = {0};
         build(&built, "problem.kind=lp problem.file=wide.lp resources.consumption=identity "
                       "utility.kind=balance");
-        assert_near(bound_of(&built, &(Rounds){3, (double[]){1, 2.2, 0.5}, NULL}), 2.56, 2.56e-6);
+        assert_near(bound_of(&built, &(Rounds){3, (double[]){1, 2.2, 0.5}, .present = NULL}), 2.56,
+                    2.56e-6);
         ospo_arena_free(&built.arena);
     }
 }
@@ -359,7 +398,7 @@ static void is_tight_where_some_rounds_dwarf_the_budget(void **state) {
         }
         Built built = {0};
         build(&built, "problem.items=1 problem.accept=1 resources.upper=20");
-        const double bound = bound_of(&built, &(Rounds){HEAVY_ROUNDS, *outcomes, NULL});
+        const double bound = bound_of(&built, &(Rounds){HEAVY_ROUNDS, *outcomes, .present = NULL});
         assert_near(bound / greedy_optimum(outcomes, 20), 1 + 5e-7, 5e-7);
         ospo_arena_free(&built.arena);
     }
@@ -374,8 +413,9 @@ static int tiring_oracle(void *calls_left, const double *cost, double *decision)
 static Status bound_within(int calls, const double *outcomes, OfflineBound *bound) {
     Built built = {.inputs = {.oracle = tiring_oracle, .user = &calls}};
     build(&built, "problem.items=1 resources.upper=1");
-    const Status status = ospo_offline_bound(&built.context, &built.problem,
-                                             &(Rounds){2, outcomes, NULL}, bound, &(Error){0});
+    const Status status =
+        ospo_offline_bound(&built.context, &built.problem, &(Rounds){2, outcomes, .present = NULL},
+                           bound, &(Error){0});
     ospo_arena_free(&built.arena);
     return status;
 }
@@ -404,7 +444,7 @@ static void heeds_the_stop_flag_and_keeps_no_memory(void **state) {
     Built built = {.context.stop = &stop};
     build(&built, "problem.items=1 problem.accept=1 resources.upper=1");
     size_t used = built.arena.used;
-    Rounds rounds = {2, (double[]){6, 4, 1, 1}, NULL};
+    Rounds rounds = {2, (double[]){6, 4, 1, 1}, .present = NULL};
     assert_near(bound_of(&built, &rounds), 1.5, 1e-9);
     assert_int_equal(built.arena.used, used);
     stop = true;

@@ -64,7 +64,7 @@ static void check_story(const Story *story, size_t history) {
     Referee *referee = rig_referee(&rig, &taker.policy);
     for (size_t round = 0; round < history; round++) {
         const Arrival arrival = arrival_of(round);
-        assert_ok(ospo_referee_rehearse(referee, &arrival, &error));
+        assert_ok(ospo_referee_warm_start(referee, &arrival, &error));
     }
     assert_ok(ospo_referee_start(referee, &error));
     size_t decided = 0;

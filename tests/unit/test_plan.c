@@ -31,7 +31,7 @@ static Plan *restored(Plan *plan) {
     Plan *copy = NULL;
     assert_ok(plan_dump(plan, &arena, &yaml, &error));
     assert_ok(plan_restore("dump", yaml, (Names){0}, &arena, &copy, &error));
-    assert_ok(plan_survey(copy, &error));
+    assert_ok(plan_find_used_keys(copy, &error));
     return copy;
 }
 
@@ -231,7 +231,7 @@ static void what_has_no_bearing_on_a_trial_does_not_unmatch_it(void **state) {
     Plan *older = NULL;
     assert_ok(
         plan_restore("old", "name: a\nsweep: {seed: 1..3}", (Names){0}, &arena, &older, &error));
-    assert_ok(plan_survey(older, &error));
+    assert_ok(plan_find_used_keys(older, &error));
     assert_true(
         plan_match_is_identity(match_of(older, parse("name: b\nsweep: {seed: [1, 2, 3]}"))));
     const Plan *wider =

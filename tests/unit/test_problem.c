@@ -55,7 +55,6 @@ static void bad_settings_are_refused_with_their_key(void **state) {
         {"resources.count=3 resources.consumption=identity", "resources.count", "gives 10"},
         {"resources.count=0 resources.radius=1", "resources.radius", "gives no resources"},
         {"resources.lower=2 resources.upper=1", "resources.lower", "empty"},
-        {"resources.lower=1", "resources.mode", "needs 0 in the resource set"},
         {"resources.upper=-1", "resources.mode", "needs 0 in the resource set"},
         {"resources.radius=1 resources.center=2", "resources.mode", "needs 0"},
         {"resources.matrix=[[1,1]] resources.limits=-1", "resources.mode", "needs 0"},
@@ -93,7 +92,7 @@ static void check_outcome(const Problem *problem, uint64_t *seed) {
     for (size_t j = 0; j < d; j++) {
         reward -= outcome[j] * decision[j];
         for (size_t k = 0; k < m; k++) {
-            double entry = problem->identity ? j == k : outcome[(1 + k) * d + j];
+            double entry = ospo_is_identity(problem) ? j == k : outcome[(1 + k) * d + j];
             cost[j] += entry * price[k];
             used[k] -= entry * decision[j];
         }

@@ -1,6 +1,5 @@
 #include "check.h"
 
-#include "cluster/model.h"
 #include "cluster/schedule.h"
 
 typedef struct {
@@ -33,18 +32,18 @@ static void each_trial_that_is_left_goes_out_once_longest_first(void **state) {
         load(&sweep, NULL, 0);
         for (size_t trial = 0; trial < sweep.table.trials; trial++)
             trial_table_load(&sweep.table, trial, &(Record){.status = (int8_t)draw(&seed, 0, 3)},
-                             LACKS_NOTHING);
+                             BACKFILL_NONE);
         schedule_for(&sweep, ranks);
         double previous = INFINITY;
         for (Batch batch; (batch = schedule_next(&sweep.schedule)).tag != TAG_END;) {
             assert_in_range(batch.count, 1, layout_buffer_rows(&sweep.manifest.layout));
-            for (const Ticket *ticket = batch.tickets; ticket < batch.tickets + batch.count;
-                 ticket++) {
-                assert_int_equal(sweep.table.records[ticket->trial].status, TRIAL_LEFT);
-                trial_table_load(&sweep.table, ticket->trial, &(Record){.status = TRIAL_DONE},
-                                 LACKS_NOTHING);
-                assert_at_most(ticket->seconds, fmax(previous, sweep.schedule.least_seconds));
-                previous = ticket->seconds;
+            for (const Assignment *assignment = batch.assignments;
+                 assignment < batch.assignments + batch.count; assignment++) {
+                assert_int_equal(sweep.table.records[assignment->trial].status, TRIAL_LEFT);
+                trial_table_load(&sweep.table, assignment->trial, &(Record){.status = TRIAL_DONE},
+                                 BACKFILL_NONE);
+                assert_at_most(assignment->seconds, fmax(previous, sweep.schedule.least_seconds));
+                previous = assignment->seconds;
             }
         }
         assert_int_equal(trial_table_left(&sweep.table), 0);
@@ -59,16 +58,16 @@ static void trials_that_prove_long_go_singly_and_without_prefetch(void **state) 
     schedule_for(&sweep, 2);
     Batch batch = schedule_next(&sweep.schedule);
     assert_true(batch.count > 1 && batch.tag == TAG_BATCH);
-    schedule_note(&sweep.schedule, (Tally){1, 3600, batch.tickets[0].seconds});
+    schedule_note(&sweep.schedule, (Tally){1, 3600, batch.assignments[0].seconds});
     batch = schedule_next(&sweep.schedule);
     assert_true(batch.count == 1 && batch.tag == TAG_LONG_BATCH);
     ospo_arena_free(&sweep.arena);
 }
 
 /* Every third cell is untimed, and really takes from 0.01 to 100 s a trial. */
-static double true_seconds(const Sweep *sweep, const Ticket *ticket) {
-    const size_t cell = ticket->trial / plan_seed_count(sweep->manifest.plan);
-    return cell % 3 ? 2 * ticket->seconds : pow(10, (double)(cell % 5) - 2);
+static double true_seconds(const Sweep *sweep, const Assignment *assignment) {
+    const size_t cell = assignment->trial / plan_seed_count(sweep->manifest.plan);
+    return cell % 3 ? 2 * assignment->seconds : pow(10, (double)(cell % 5) - 2);
 }
 
 static void untimed_trials_go_singly_until_measured_and_the_share_follows_them(void **state) {
@@ -84,7 +83,7 @@ static void untimed_trials_go_singly_until_measured_and_the_share_follows_them(v
     Schedule *schedule = &sweep.schedule;
     double total = 0, spent = 0, share = 0;
     for (size_t at = 0; at < schedule->count; at++)
-        total += true_seconds(&sweep, &schedule->tickets[at]);
+        total += true_seconds(&sweep, &schedule->assignments[at]);
     for (Batch batch; (batch = schedule_next(schedule)).tag != TAG_END; handed += batch.count) {
         assert_int_equal(schedule_share(schedule, &share), handed >= untimed);
         if (handed < untimed)
@@ -92,15 +91,17 @@ static void untimed_trials_go_singly_until_measured_and_the_share_follows_them(v
         else
             assert_at_most(fabs(share - spent / total), 0.01);
         const double before = spent;
-        for (const Ticket *ticket = batch.tickets; ticket < batch.tickets + batch.count; ticket++) {
-            const double seconds = true_seconds(&sweep, ticket);
-            schedule_note(schedule, (Tally){1, ticket->seconds > 0 ? seconds : 0, ticket->seconds});
-            schedule_note_trial(schedule, ticket->trial, seconds);
+        for (const Assignment *assignment = batch.assignments;
+             assignment < batch.assignments + batch.count; assignment++) {
+            const double seconds = true_seconds(&sweep, assignment);
+            schedule_note(schedule,
+                          (Tally){1, assignment->seconds > 0 ? seconds : 0, assignment->seconds});
+            schedule_note_trial(schedule, assignment->trial, seconds);
             spent += seconds;
         }
         if (batch.count > 1)
             assert_at_most(spent - before, 2.001 * BATCH_SECONDS_MOST);
-        if (batch.tickets->seconds == 0 && batch.count > largest)
+        if (batch.assignments->seconds == 0 && batch.count > largest)
             largest = batch.count;
     }
     assert_int_equal(handed, plan_trial_count(sweep.manifest.plan));
@@ -141,7 +142,7 @@ static double simulate(Sweep *sweep, size_t count, double slowness) {
         root_free_at = fmax(root_free_at, rank->asks_at) + slowness * cost / ROOT_LOAD_MOST;
         double seconds = 0;
         for (size_t at = 0; at < batch.count; at++)
-            seconds += batch.tickets[at].seconds * draw(&seed, 0.5, 1.5);
+            seconds += batch.assignments[at].seconds * draw(&seed, 0.5, 1.5);
         double start = fmax(root_free_at, rank->free_at);
         *rank =
             (Rank){batch.tag == TAG_BATCH ? start : start + seconds, start + seconds, batch.count};

@@ -3,9 +3,9 @@
  * faults show once in a few thousand solves. */
 #include <glpk.h>
 
+#include "problem/lp/backends.h"
+#include "problem/lp/tableau/certificate.h"
 #include "problem/regions/lp_model.h"
-#include "problem/solvers/simplex/certificate.h"
-#include "problem/solvers/simplex/warm_solver.h"
 #include "problem/vector.h"
 #include "problems.h"
 
@@ -42,39 +42,34 @@ static void spoil_scales(uint64_t *seed, LinearProgram *program) {
 static LinearProgram random_program(uint64_t *seed, Family family, Arena *arena) {
     const size_t shared = (size_t)whole(seed, 0, ROWS - 3), rows = shared + 3;
     const size_t columns = (size_t)whole(seed, 3, family == INTEGER ? 12 : COLUMNS);
-    const LpSizes sizes = {rows, columns, rows * columns, 0, 0};
-    Carver carver = {NEW(arena, char, 1 << 14), 0};
-    if (!carver.bytes)
-        abort();
-    LinearProgram program = ospo_lp_model(&carver, sizes).program;
+    Error error;
+    LinearProgram program;
+    assert_ok(
+        ospo_program_create(arena, (ProgramRoom){rows, columns, .scaled = true}, &program, &error));
     double activity[ROWS] = {0};
-    int at = 0;
     for (size_t j = 0; j < columns; j++) {
         const double x = whole(seed, 0, 3) > 1 ? whole(seed, -1, 2) : 0;
         const Range box = {x - whole(seed, 0, 1), x + whole(seed, 0, 3)};
         const Range open[] = {{-INFINITY, INFINITY}, {box.low, INFINITY}, {-INFINITY, box.high}};
-        program.range[rows + j] = j < 3 ? open[j] : box;
-        program.integer[j] = family == INTEGER && whole(seed, 0, 3) > 0;
+        const bool integer = family == INTEGER && whole(seed, 0, 3) > 0;
+        ospo_program_add_column(&program, 0, j < 3 ? open[j] : box, integer);
         for (size_t i = 0; i < shared; i++) {
             const double entry = family == DEGENERATE ? whole(seed, -1, 1) : draw(seed, -3, 5);
             if (entry == 0 || whole(seed, 0, 1))
                 continue;
-            program.row[++at] = (int)i + 1;
-            program.entry[at] = family == INTEGER ? ceil(4 * fabs(entry)) / 4 : entry;
-            activity[i] += program.entry[at] * x;
+            const double value = family == INTEGER ? ceil(4 * fabs(entry)) / 4 : entry;
+            ospo_program_add_entry(&program, i, value);
+            activity[i] += value * x;
         }
         if (j < 3) {
-            program.row[++at] = (int)(shared + j) + 1;
-            program.entry[at] = 2;
+            ospo_program_add_entry(&program, shared + j, 2);
             program.range[shared + j] = (Range){-5, 7};
         }
-        program.start[j + 1] = at;
     }
     for (size_t i = 0; i < shared; i++)
         program.range[i] = range_around(seed, activity[i], family == DEGENERATE);
     if (family == BADLY_SCALED)
         spoil_scales(seed, &program);
-    Error error;
     assert_ok(ospo_lp_choose_scales(&program, &error));
     return program;
 }
@@ -113,7 +108,7 @@ static void vary(uint64_t *seed, LinearProgram *program, const Range *ranges, si
         program->cost[j] = ties ? round(cost) : cost / program->scale[program->rows + j];
         program->range[program->rows + j] = absent ? (Range){0, 0} : range;
     }
-    ospo_lp_normalise_costs(program);
+    ospo_program_normalise_costs(program);
 }
 
 typedef struct {
@@ -146,13 +141,13 @@ static void assert_same_value(const LinearProgram *program, const double *x, con
 static void duel(Duel *d, double unit, LpSolution *hint, Tally *tally) {
     Error error;
     LinearProgram *program = &d->program;
-    assert_ok(ospo_lp_solve(&d->context, program, &d->glpk, &error));
+    assert_ok(ospo_glpk_solve(&d->context, program, (LpSettings){0}, &d->glpk, &error));
     for (size_t j = 0; j < program->columns; j++)
         program->cost[j] *= unit;
     if (d->glpk.verdict != LP_OPTIMAL) {
         WarmSolver *other = NULL; /* since a failure rests a solver */
         assert_ok(ospo_warm_create(&d->context, program, &other, &error));
-        assert_false(ospo_warm_solve(other, false, NULL, &d->glpk));
+        assert_false(ospo_warm_solve(other, (LpHint){0}, &d->glpk));
         return;
     }
     const bool hinted = hint && hint->basis[0] != 0;
@@ -160,7 +155,7 @@ static void duel(Duel *d, double unit, LpSolution *hint, Tally *tally) {
         copy_solution(program, hint, &d->ours);
     const bool warm = d->ours.basis[0] != 0;
     tally->optima += warm;
-    if (ospo_warm_solve(d->solver, hinted, hinted ? hint->x : NULL, &d->ours)) {
+    if (ospo_warm_solve(d->solver, (LpHint){hinted, .point = hinted ? hint->x : NULL}, &d->ours)) {
         tally->proved += warm;
         assert_feasible(program, d->ours.x);
         assert_same_value(program, d->ours.x, d->glpk.x);
@@ -340,7 +335,7 @@ static void a_false_ray_does_not_prove_a_known_point(void **state) {
     WarmSolver *solver = NULL;
     Error error;
     assert_ok(ospo_warm_create(&context, &program, &solver, &error));
-    assert_false(ospo_warm_solve(solver, true, (double[]){2000, 0}, &solution));
+    assert_false(ospo_warm_solve(solver, (LpHint){true, .point = (double[]){2000, 0}}, &solution));
     ospo_arena_free(&arena);
 }
 

@@ -111,6 +111,19 @@ static void the_true_model_averages_the_types_that_look_alike(void **state) {
     }
 }
 
+static void the_true_model_tells_types_apart_by_their_limits(void **state) {
+    (void)state;
+    write_file("asks.csv", "type,x,fare,seats,asked\nlow,8,1,1,1\nmid,8,2,0,2\ntop,8,3,2,3\n");
+    for (int seed = 1; seed <= 10; seed++) {
+        Rig rig;
+        rig_open(&rig, REQUESTS "data.file=asks.csv loss=true_model seed=%d", seed);
+        const Arrival arrival = rig.source->arrival(rig.source, 0);
+        assert_near(arrival.expected[0], arrival.outcome[0], 0);
+        assert_near(arrival.expected[1], arrival.outcome[1], 0);
+        ospo_arena_free(&rig.arena);
+    }
+}
+
 static void a_round_set_aside_is_never_played(void **state) {
     (void)state;
     for (int seed = 1; seed <= 20; seed++) {
@@ -191,6 +204,7 @@ int main(void) {
         cmocka_unit_test(a_drawn_history_and_holdout_cover_the_horizon),
         cmocka_unit_test(the_forecast_of_rates_is_the_same_for_every_path),
         cmocka_unit_test(the_true_model_averages_the_types_that_look_alike),
+        cmocka_unit_test(the_true_model_tells_types_apart_by_their_limits),
         cmocka_unit_test(a_round_set_aside_is_never_played),
         cmocka_unit_test(the_generator_draws_a_history_apart_from_its_rounds),
         cmocka_unit_test(other_logs_share_their_labels_and_owe_nothing_to_the_played_one),

@@ -27,7 +27,7 @@ static void take_apart(const ospo_policy *policy, Saved *saved) {
     assert_int_equal(ospo_save(policy, &bytes, &size, NULL), OSPO_OK);
     assert_ok(ospo_state_open(ospo_arena_blob(&saved->arena, (Blob){bytes, size}), &header, &body,
                               &error));
-    assert_ok(ospo_state_split(body, &saved->arena, &saved->parts, &error));
+    assert_ok(ospo_state_split(body, header.format, &saved->arena, &saved->parts, &error));
     free(bytes);
 }
 
@@ -199,6 +199,42 @@ static void a_model_that_does_not_fit_is_refitted(void **state) {
     }
 }
 
+static Blob save_tuned_after_100_rounds(const char *horizon, ospo_policy **policy) {
+    const ospo_option options[] = {{"horizon", horizon},       {"data.features", "2"},
+                                   {"problem.items", "4"},     {"resources.upper", "[0.7, 1.2]"},
+                                   {"resources.mode", "soft"}, {"loss", "tuned"}};
+    assert_int_equal(ospo_create(options, sizeof options / sizeof *options, NULL, policy, NULL),
+                     OSPO_OK);
+    for (size_t call = 0; call < 200; call++)
+        assert_int_equal(make_call(CASES, *policy, call, (double[ITEMS]){0}), OSPO_OK);
+    void *bytes = NULL;
+    size_t size = 0;
+    assert_int_equal(ospo_save(*policy, &bytes, &size, NULL), OSPO_OK);
+    return (Blob){bytes, size};
+}
+
+static void a_state_grows_with_the_rounds_and_not_the_horizon(void **state) {
+    (void)state;
+    ospo_policy *lasting = NULL;
+    const Blob large = save_tuned_after_100_rounds("1000000", &lasting);
+    /* Any horizon takes 75 to 120 kB, by how lately the trees were grown. */
+    assert_in_range(large.size, 1, 160000);
+    ospo_policy *restored = restore_case(CASES, large.bytes, large.size);
+    for (size_t call = 200; call < 300; call++) {
+        double decisions[2][ITEMS] = {{0}}, prices[2][RESOURCES];
+        for (size_t at = 0; at < 2; at++) {
+            ospo_policy *policy = at ? restored : lasting;
+            assert_int_equal(make_call(CASES, policy, call, decisions[at]), OSPO_OK);
+            assert_int_equal(ospo_prices(policy, prices[at], NULL), OSPO_OK);
+        }
+        assert_memory_equal(decisions[0], decisions[1], sizeof *decisions);
+        assert_memory_equal(prices[0], prices[1], sizeof *prices);
+    }
+    free((void *)large.bytes);
+    ospo_destroy(lasting);
+    ospo_destroy(restored);
+}
+
 static void reseal(Fixture *fixture) {
     const size_t start = offsetof(StateHeader, version);
     const uint64_t sum = crc32_z(0, (Bytef *)fixture->bytes + start, fixture->size - start);
@@ -242,10 +278,11 @@ static void forged_states_do_no_harm(void **state) {
     enum { FORGERIES = 200 };
     static Fixture whole, forged;
     uint64_t seed = 1;
-    for (size_t at = 0; at < 2 * CASE_COUNT; at++) {
-        const Case *which = &CASES[at / 2];
+    const char *const formats[] = {FIXTURES(2), FIXTURES(1), FIXTURES(3)};
+    for (size_t at = 0; at < 3 * CASE_COUNT; at++) {
+        const Case *which = &CASES[at / 3];
         size_t refused = 0;
-        read_fixture(at % 2 ? FIXTURES(1) : FIXTURES(2), which, &whole);
+        read_fixture(formats[at % 3], which, &whole);
         for (size_t n = 0; n < FORGERIES; n++) {
             ospo_policy *policy = NULL;
             forged = whole;
@@ -273,6 +310,7 @@ int main(void) {
         cmocka_unit_test(order_and_unknown_parts_do_not_matter),
         cmocka_unit_test(each_part_may_be_absent_or_of_another_size),
         cmocka_unit_test(a_model_that_does_not_fit_is_refitted),
+        cmocka_unit_test(a_state_grows_with_the_rounds_and_not_the_horizon),
         cmocka_unit_test(a_newer_format_is_refused),
         cmocka_unit_test(forged_states_do_no_harm),
     };

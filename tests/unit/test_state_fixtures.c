@@ -2,7 +2,8 @@
  *
  * `test_state_fixtures FOLDER`, with an absolute path, writes the fixtures of the library that it
  * is linked with: each case's state, and what its policy did next. format_1 is release 1.0.0's.
- * format_2 has the same play, with the duals in one unit as that release had them. */
+ * format_2 has the same play, with the duals in one unit as that release had them. format_3 is
+ * format_2 restored and saved again. */
 #include "saved_cases.h"
 
 static const char *destination;
@@ -72,6 +73,11 @@ static void format_2_restores(void **state) {
     check_fixtures(FIXTURES(2));
 }
 
+static void format_3_restores(void **state) {
+    (void)state;
+    check_fixtures(FIXTURES(3));
+}
+
 int main(int count, char **arguments) {
     setenv("OSPO_KERNEL", "portable", true); /* which every CPU has */
     if (count == 2) {
@@ -82,6 +88,7 @@ int main(int count, char **arguments) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(release_1_0_0_restores),
         cmocka_unit_test(format_2_restores),
+        cmocka_unit_test(format_3_restores),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -60,8 +60,8 @@ static void the_root_has_the_best_split_and_leaves_keep_their_examples(void **st
         }
         const TreeRule rule = {.targets = 2, .leaf_size = 1 + seed % 10};
         TreeGrower *grower = NULL;
-        assert_ok(ospo_tree_grower_create(&rig_learner(&rig, false)->task, rule, EXAMPLES, &grower,
-                                          &error));
+        assert_ok(ospo_tree_grower_create(&rig_predictor(&rig, false)->task, rule, EXAMPLES,
+                                          &grower, &error));
         Growth growth = {&(Binned){1, EXAMPLES, codes, edges},
                          entries,
                          weights,
@@ -90,9 +90,9 @@ static void a_tree_that_loops_or_strays_is_unsound(void **state) {
     assert_false(ospo_tree_is_sound((TreeNode[4]){{0, 2, 0}}, 2, 1));
 }
 
-static double predict_one(Learner *learner, const double *features) {
+static double predict_one(Predictor *predictor, const double *features) {
     double predicted = 0;
-    ospo_learner_predict(learner, features, NULL, &predicted);
+    ospo_predictor_predict(predictor, features, NULL, &predicted);
     return predicted;
 }
 
@@ -104,18 +104,18 @@ static void one_split_parts_many_labels(void **state) {
     Error error;
     rig_open(&rig, ONE_ITEM
              "data.features=103 horizon=3000 training.leaf_size=200 training.standardize=always");
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     for (size_t pass = 0; pass < 2; pass++) {
         for (size_t round = 0; round < (pass ? 3 * LABELS : ROUNDS); round++) {
             double features[LABELS + 3] = {0};
             features[round % LABELS] = features[LABELS + round % 3] = 1;
             const double reward = (round % LABELS % 7 < 3 ? 5 : -5) + (round % 3 == 1 ? 2 : 0);
             if (pass)
-                assert_near(predict_one(learner, features), reward, 1e-4);
+                assert_near(predict_one(predictor, features), reward, 1e-4);
             else
-                ospo_learner_record(learner, features, NULL, NULL, &reward);
+                ospo_predictor_record(predictor, features, NULL, NULL, &reward, NULL);
         }
-        assert_ok(ospo_learner_fit(learner, &(double){0}, &error));
+        assert_ok(ospo_predictor_fit(predictor, &(double){0}, &error));
     }
     ospo_arena_free(&rig.arena);
 }
@@ -126,13 +126,14 @@ static void new_rounds_join_their_leaves(void **state) {
     Rig rig;
     Error error;
     rig_open(&rig, ONE_ITEM "data.features=1 horizon=2000");
-    Learner *learner = rig_learner(&rig, false);
+    Predictor *predictor = rig_predictor(&rig, false);
     for (size_t round = 1; round <= 1050; round++) {
-        ospo_learner_record(learner, &(double){1}, NULL, NULL, &(double){round > 1000 ? 11 : 0});
+        ospo_predictor_record(predictor, &(double){1}, NULL, NULL, &(double){round > 1000 ? 11 : 0},
+                              NULL);
         if (round >= 1000 && round % 10 == 0)
-            assert_ok(ospo_learner_fit(learner, &(double){0}, &error));
+            assert_ok(ospo_predictor_fit(predictor, &(double){0}, &error));
     }
-    assert_near(predict_one(learner, &(double){1}), 1, 1e-4);
+    assert_near(predict_one(predictor, &(double){1}), 1, 1e-4);
     ospo_arena_free(&rig.arena);
 }
 

@@ -34,7 +34,7 @@ static Status keep_books(void *user, const RoundReport *report, Error *error) {
         for (size_t k = 0; k < problem->resources; k++)
             books->used[k] +=
                 report->decision[j] *
-                (problem->identity ? j == k : report->arrival->outcome[(1 + k) * 10 + j]);
+                (ospo_is_identity(problem) ? j == k : report->arrival->outcome[(1 + k) * 10 + j]);
     }
     books->played += report->counted;
     close_books(books, report->round);
@@ -47,7 +47,8 @@ static Summary run_with_books(const char *settings, const char *loss, Books *boo
     Error error;
     Summary summary;
     rig_open(&rig, "%s loss=%s horizon=%d", settings, loss, HORIZON);
-    *books = (Books){.upper = rig.problem.identity ? 0.6 : 20, .balance = rig.problem.identity};
+    *books = (Books){.upper = ospo_is_identity(&rig.problem) ? 0.6 : 20,
+                     .balance = ospo_is_identity(&rig.problem)};
     rig.trial.observer = keep_books;
     rig.trial.user = books;
     assert_ok(trial_run(&rig.trial, &summary, traces, &error));
@@ -61,7 +62,7 @@ static void check_books(const char *settings) {
     static Books player, twin;
     int64_t round[POINTS];
     double regret[POINTS], relative[POINTS], infeasibility[POINTS];
-    const Traces traces = {POINTS, round, regret, relative, infeasibility, NULL, 0};
+    const Traces traces = {POINTS, round, regret, relative, infeasibility, .prices = NULL};
     Summary summary = run_with_books(settings, "saa", &player, &traces);
     assert_near(run_with_books(settings, "hindsight", &twin, NULL).relative_regret, 0, 0);
     for (size_t point = 0; point < POINTS; point++) {
@@ -228,9 +229,9 @@ static Status ignore(Policy *policy, const Feedback *feedback, Error *error) {
 }
 
 static Status create_grabber(const Context *context, const PolicySettings *settings,
-                             const Problem *problem, const Shape *shape, Policy **policy,
+                             const Problem *problem, const RoundSpec *spec, Policy **policy,
                              Error *error) {
-    (void)context, (void)settings, (void)problem, (void)shape, (void)error;
+    (void)context, (void)settings, (void)problem, (void)spec, (void)error;
     static const PolicyOps ops = {grab, .observe = ignore};
     static Policy grabber = {&ops, NULL};
     *policy = &grabber;

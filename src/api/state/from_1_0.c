@@ -2,11 +2,11 @@
  *
  * The body is a run of parts with no names: the options as the caller gave them, the region, and
  * then the blocks of state, in the reverse of the order that name_blocks lists. */
-#include "api/state/from_1_0.h"
-
 #include <string.h>
 
 #include "api/settings.h"
+#include "api/state/format.h"
+#include "learn/models/model.h"
 #include "policy/method.h"
 #include "policy/preset.h"
 #include "policy/rules/rule.h"

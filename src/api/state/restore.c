@@ -5,7 +5,6 @@
 
 #include "api/api.h"
 #include "api/state/format.h"
-#include "api/state/from_1_0.h"
 
 /* What follows where a part is absent or has another size. */
 typedef enum { MISFIT_REFUSE, MISFIT_REFIT_MODEL, MISFIT_START_AFRESH } Misfit;
@@ -50,7 +49,7 @@ static void load_block(const Part *part, ArenaBlock *block) {
     /* Not the whole block: pages that are never written cost no memory. */
     const Part fresh = ospo_part_trimmed(block->name, (Blob){block->bytes, block->size});
     memset(block->bytes, 0, fresh.kept.size);
-    memcpy(block->bytes, part->kept.bytes, part->kept.size);
+    ospo_part_copy(part, block->bytes);
 }
 
 static Status load(const Parts *saved, ospo_policy *policy, Error *error) {
@@ -78,12 +77,12 @@ static Status read_parts(const StateHeader *header, Blob body, Arena *scratch, P
                          Error *error) {
     if (strcmp(header->version, "1.0.0") == 0)
         return ospo_state_from_1_0(body, header->format != 0, scratch, saved, error);
-    if (header->format != STATE_FORMAT)
+    if (header->format < 2 || header->format > STATE_FORMAT)
         return FAIL(error, STATUS_BAD_INPUT,
                     "it has format %" PRIu64 ", and ospo %s reads formats 1 to %d%s",
                     header->format, OSPO_VERSION, STATE_FORMAT,
                     header->format > STATE_FORMAT ? "; upgrade the library" : "");
-    return ospo_state_split(body, scratch, saved, error);
+    return ospo_state_split(body, header->format, scratch, saved, error);
 }
 
 static Status rebuild(const StateHeader *header, Blob body, const ospo_oracle *oracle,

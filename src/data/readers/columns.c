@@ -19,9 +19,9 @@ typedef struct {
     size_t round, item; /* which globs pass over */
     size_t *matches;    /* [header.count]: what the latest pattern matched */
     size_t match_count;
-    const char *glob; /* the latest pattern, folded; NULL if it was a plain name */
-    size_t *chosen;   /* [header.count]: the selection being made */
-    bool *is_chosen;  /* [header.count] */
+    const char *glob;  /* the latest pattern, folded; NULL if it was a plain name */
+    size_t *selected;  /* [header.count]: the selection being made */
+    bool *is_selected; /* [header.count] */
 } Matcher;
 
 static Status matcher_create(Names header, Arena *arena, Matcher *matcher, Error *error) {
@@ -38,8 +38,8 @@ static Status matcher_create(Names header, Arena *arena, Matcher *matcher, Error
                          .round = NO_COLUMN,
                          .item = NO_COLUMN,
                          .matches = NEW(arena, size_t, header.count),
-                         .chosen = NEW(arena, size_t, header.count),
-                         .is_chosen = NEW(arena, bool, header.count)};
+                         .selected = NEW(arena, size_t, header.count),
+                         .is_selected = NEW(arena, bool, header.count)};
     TRY(ospo_arena_check(arena, error));
     for (size_t at = header.count; at-- > 0;) {
         size_t known = matcher->keys.count;
@@ -204,19 +204,19 @@ static Status select_many(Matcher *matcher, const char *key, Names patterns, boo
         TRY(drop_strays(matcher, key, is_outcome, error));
         for (size_t k = 0; k < matcher->match_count; k++) {
             size_t column = matcher->matches[k];
-            if (!matcher->is_chosen[column])
-                matcher->chosen[count++] = column;
+            if (!matcher->is_selected[column])
+                matcher->selected[count++] = column;
             else if (is_outcome)
                 return REFUSE(error, key, "%s selects '%s' for two items", key,
                               excerpt(matcher->header.names[column]).text);
-            matcher->is_chosen[column] = true;
+            matcher->is_selected[column] = true;
         }
     }
     *selection = (Selection){NEW(matcher->arena, size_t, count), count};
     TRY(ospo_arena_check(matcher->arena, error));
     for (size_t at = 0; at < count; at++) {
-        selection->at[at] = matcher->chosen[at];
-        matcher->is_chosen[matcher->chosen[at]] = false;
+        selection->at[at] = matcher->selected[at];
+        matcher->is_selected[matcher->selected[at]] = false;
     }
     return STATUS_OK;
 }
@@ -229,39 +229,16 @@ const char *columns_key(const Columns *columns, size_t block) {
     return block < columns->end_limit ? "data.consumption_limit" : "data.decision";
 }
 
-size_t columns_count(const Columns *columns, size_t first_block, size_t end_block) {
-    size_t count = 0;
-    for (size_t block = first_block; block < end_block; block++)
-        count += columns->blocks[block].count;
-    return count;
+static size_t width_with(size_t width, size_t column) {
+    return column != NO_COLUMN && column >= width ? column + 1 : width;
 }
 
-static const Selection *part_at(const Columns *columns, size_t part) {
-    return part > 0 ? &columns->blocks[part - 1] : &columns->features;
-}
-
-Selection columns_used(const Columns *columns, Arena *arena) {
-    size_t count = 0;
+size_t columns_least_width(const Columns *columns) {
+    size_t width = width_with(width_with(0, columns->round), columns->item);
     for (size_t part = 0; part <= columns->block_count; part++)
-        count += part_at(columns, part)->count;
-    Selection used = {NEW(arena, size_t, count), 0};
-    if (used.at)
-        for (size_t part = 0; part <= columns->block_count; part++)
-            for (size_t at = 0; at < part_at(columns, part)->count; at++)
-                used.at[used.count++] = part_at(columns, part)->at[at];
-    return used;
-}
-
-static size_t reach_with(size_t reach, size_t column) {
-    return column != NO_COLUMN && column >= reach ? column + 1 : reach;
-}
-
-size_t columns_reach(const Columns *columns) {
-    size_t reach = reach_with(reach_with(0, columns->round), columns->item);
-    for (size_t part = 0; part <= columns->block_count; part++)
-        for (size_t at = 0; at < part_at(columns, part)->count; at++)
-            reach = reach_with(reach, part_at(columns, part)->at[at]);
-    return reach;
+        for (size_t at = 0; at < columns_part(columns, part)->count; at++)
+            width = width_with(width, columns_part(columns, part)->at[at]);
+    return width;
 }
 
 /* The types are names, never globs, and every column must be one of them. */
@@ -272,7 +249,8 @@ static Status select_types(Matcher *matcher, Names types, Selection *selection, 
     const char *missing = NULL;
     for (size_t at = 0; at < types.count; at++) {
         TRY(match(matcher, types.names[at], error));
-        if (matcher->glob || matcher->match_count == 0 || matcher->is_chosen[matcher->matches[0]]) {
+        if (matcher->glob || matcher->match_count == 0 ||
+            matcher->is_selected[matcher->matches[0]]) {
             missing = missing ? missing : types.names[at];
             continue;
         }
@@ -280,10 +258,10 @@ static Status select_types(Matcher *matcher, Names types, Selection *selection, 
             return FAIL(error, STATUS_BAD_INPUT, "the type '%s' has two columns; keep one",
                         excerpt(types.names[at]).text);
         selection->at[at] = matcher->matches[0];
-        matcher->is_chosen[matcher->matches[0]] = true;
+        matcher->is_selected[matcher->matches[0]] = true;
     }
     for (size_t at = 0; at < header.count; at++)
-        if (!matcher->is_chosen[at] && *header.names[at])
+        if (!matcher->is_selected[at] && *header.names[at])
             return FAIL(error, STATUS_BAD_INPUT,
                         "column '%s' is not a type of data.file, which has %s",
                         excerpt(header.names[at]).text, name_list(types.names, types.count).text);
@@ -299,7 +277,9 @@ static Status select_types(Matcher *matcher, Names types, Selection *selection, 
 static size_t type_column(const Table *table, const Columns *columns) {
     const Names header = table->header;
     const bool numbered = header.count > 1 && !*header.names[0] && table->has_numbers[0];
-    return numbered && !table->has_numbers[1] && !columns->categorical[1] && columns->item != 1;
+    const bool names_follow =
+        numbered && !table->has_numbers[1] && !columns->categorical[1] && columns->item != 1;
+    return names_follow ? 1 : 0;
 }
 
 static Status check_type_column(const Columns *columns, Error *error) {
@@ -351,6 +331,16 @@ static Names patterns_of(const DataSettings *data, const Columns *columns, size_
                                       : data->decision;
 }
 
+static Status pair_blocks(const DataSettings *data, Columns *columns, Error *error) {
+    const size_t lead = columns_lead_block(columns);
+    const bool lead_by_glob = patterns_of(data, columns, lead).count < columns->blocks[lead].count;
+    for (size_t block = 0; block < columns->block_count; block++) {
+        const bool by_glob = patterns_of(data, columns, block).count < columns->blocks[block].count;
+        TRY(columns_pair(columns, block, by_glob || lead_by_glob, error));
+    }
+    return columns_pair_limits(columns, error);
+}
+
 Status columns_select(const LogRequest *request, const Table *table, Arena *arena, Columns *columns,
                       Error *error) {
     Names header = table->header;
@@ -364,6 +354,7 @@ Status columns_select(const LogRequest *request, const Table *table, Arena *aren
                          .item = NO_COLUMN,
                          .categorical = NEW(arena, bool, header.count),
                          .blocks = NEW(arena, Selection, blocks),
+                         .pairings = NEW(arena, Pairing, blocks),
                          .block_count = blocks,
                          .first_limit = first_limit,
                          .end_limit = end_limit,
@@ -391,6 +382,7 @@ Status columns_select(const LogRequest *request, const Table *table, Arena *aren
     for (size_t block = 0; block < blocks; block++)
         TRY(select_many(&matcher, columns_key(columns, block), patterns_of(data, columns, block),
                         true, &columns->blocks[block], error));
+    TRY(pair_blocks(data, columns, error));
     if (request->role == ROLE_TYPES)
         TRY(check_type_column(columns, error));
     return check_roles(columns, categorical, is_feature, error);

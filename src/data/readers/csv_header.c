@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "data/readers/csv_number.h"
-#include "data/readers/row_names.h"
 
 /* How far down the header may lie, and how much text it may span. */
 enum { MAX_LINES = 100, MAX_DEPTH = 1 << 20, MAX_SPAN = 64 << 20 };
@@ -15,8 +14,8 @@ typedef struct {
     char delimiter;
     size_t titles;
     HeaderFit fit;
-    size_t cells;    /* that are not empty */
-    bool over_a_row; /* with spaces or tabs: the next row has as many, or one more */
+    size_t cells;          /* that are not empty */
+    bool matches_next_row; /* with spaces or tabs: the next row has as many, or one more */
 } Candidate;
 
 static bool fits_fully(const Candidate *candidate) {
@@ -35,8 +34,8 @@ static Status first_row(TextCursor text, char delimiter, Arena *arena, CsvRows *
     return status == STATUS_BAD_INPUT ? STATUS_OK : status;
 }
 
-static Status weigh_in(const LogRequest *request, Arena *arena, Candidate *candidate,
-                       Error *error) {
+static Status score_row(const LogRequest *request, Arena *arena, Candidate *candidate,
+                        Error *error) {
     CsvRows *rows = NULL;
     TRY(first_row(candidate->names, candidate->delimiter, arena, &rows, error));
     const Names cells = rows->cells;
@@ -48,17 +47,18 @@ static Status weigh_in(const LogRequest *request, Arena *arena, Candidate *candi
     if (!strchr(" \t", candidate->delimiter))
         return STATUS_OK;
     TRY(first_row(rows->next, candidate->delimiter, arena, &rows, error));
-    candidate->over_a_row = rows->cells.count - cells.count <= 1;
+    const size_t below = rows->cells.count;
+    candidate->matches_next_row = below == cells.count || below == cells.count + 1;
     return STATUS_OK;
 }
 
-static Status weigh(const LogRequest *request, TextCursor line, char delimiter, bool as_comment,
-                    Candidate *candidate, Error *error) {
+static Status score_line(const LogRequest *request, TextCursor line, char delimiter,
+                         bool as_comment, Candidate *candidate, Error *error) {
     *candidate = (Candidate){.line = line, .names = line, .delimiter = delimiter};
     if (as_comment)
         text_skip_comment_mark(&candidate->names);
     Arena arena = {0};
-    const Status status = weigh_in(request, &arena, candidate, error);
+    const Status status = score_row(request, &arena, candidate, error);
     ospo_arena_free(&arena);
     return status;
 }
@@ -70,7 +70,7 @@ static bool is_better(const Candidate *one, const Candidate *other) {
         return one->fit.columns > other->fit.columns;
     /* Any sentence splits at its spaces. */
     if (one->delimiter == ' ')
-        return one->over_a_row && !other->over_a_row &&
+        return one->matches_next_row && !other->matches_next_row &&
                (other->delimiter == ' ' || other->cells <= 1);
     /* A row of data can have more cells than the header, if a column has no name. */
     bool same_line = one->line.at == other->line.at;
@@ -87,14 +87,14 @@ static Status search(const LogRequest *request, TextCursor text, bool loose, Can
             Candidate candidate;
             if (*delimiter == ' ' && !loose)
                 break;
-            TRY(weigh(request, text, *delimiter, loose, &candidate, error));
+            TRY(score_line(request, text, *delimiter, loose, &candidate, error));
             candidate.titles = lines;
             if (is_better(&candidate, best))
                 *best = candidate;
         }
         /* The words of a title can fit loose globs too, so a full fit must outdo the next row. */
         const bool settled = fits_fully(best) && best->line.at < text.at &&
-                             (best->delimiter != ' ' || best->over_a_row);
+                             (best->delimiter != ' ' || best->matches_next_row);
         text_skip_line(&text);
         if (settled || text.at == text.end)
             break;
@@ -109,10 +109,11 @@ static Status find(const LogRequest *request, TextCursor text, Candidate *plain,
     *plain = (Candidate){.line = text, .names = text, .delimiter = ','};
     TRY(search(request, text, false, plain, error));
     *best = *plain;
-    if (!fits_fully(plain) || plain->cells == 1 || (plain->delimiter == '\t' && !plain->over_a_row))
+    if (!fits_fully(plain) || plain->cells == 1 ||
+        (plain->delimiter == '\t' && !plain->matches_next_row))
         return search(request, text, true, best, error);
     Candidate unmarked;
-    TRY(weigh(request, plain->line, plain->delimiter, true, &unmarked, error));
+    TRY(score_line(request, plain->line, plain->delimiter, true, &unmarked, error));
     unmarked.titles = plain->titles;
     *best = is_better(&unmarked, plain) ? unmarked : *plain;
     return STATUS_OK;
@@ -148,8 +149,8 @@ static Status sample_numbers(const CsvHeader *header, Arena *arena, Table *table
 }
 
 /* The names keep their own CsvRows, and with it their text. */
-static Status adopt(const LogRequest *request, const Candidate *found, Arena *arena,
-                    CsvHeader *header, Error *error) {
+static Status read_candidate(const LogRequest *request, const Candidate *found, Arena *arena,
+                             CsvHeader *header, Error *error) {
     CsvRows *rows = NULL;
     TRY(csv_rows_open(found->names, found->delimiter, arena, &rows, error));
     const Status status = csv_rows_next(rows, error);
@@ -171,13 +172,13 @@ Status csv_header_read(const LogRequest *request, TextCursor text, Arena *arena,
     Candidate plain, best;
     *header = (CsvHeader){0};
     TRY(find(request, text, &plain, &best, error));
-    const Status status = adopt(request, &best, arena, header, error);
+    const Status status = read_candidate(request, &best, arena, header, error);
     if (status != STATUS_BAD_INPUT || !fits_fully(&plain) || plain.cells == 1)
         return status;
     /* Without its mark, "# reviews" would be a stray among r1 and r2. */
     CsvHeader as_written;
     if (best.names.at == plain.names.at ||
-        adopt(request, &plain, arena, &as_written, &(Error){0}) != STATUS_OK)
+        read_candidate(request, &plain, arena, &as_written, &(Error){0}) != STATUS_OK)
         return status;
     *header = as_written;
     return STATUS_OK;
@@ -186,8 +187,8 @@ Status csv_header_read(const LogRequest *request, TextCursor text, Arena *arena,
 Status csv_header_fits(const LogRequest *request, TextCursor line, char delimiter, bool *fits,
                        Error *error) {
     Candidate plain, unmarked;
-    TRY(weigh(request, line, delimiter, false, &plain, error));
-    TRY(weigh(request, line, delimiter, true, &unmarked, error));
+    TRY(score_line(request, line, delimiter, false, &plain, error));
+    TRY(score_line(request, line, delimiter, true, &unmarked, error));
     *fits = fits_fully(&plain) || fits_fully(&unmarked);
     return STATUS_OK;
 }

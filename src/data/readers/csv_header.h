@@ -24,4 +24,8 @@ Status csv_header_read(const LogRequest *request, TextCursor text, Arena *arena,
 Status csv_header_fits(const LogRequest *request, TextCursor line, char delimiter, bool *fits,
                        Error *error);
 
+/* Sets the header's has_row_names and doubt. With row names, it puts "" before the names. */
+Status row_names_find(const LogRequest *request, Arena *arena, CsvHeader *header, Names *names,
+                      Error *error);
+
 #endif

@@ -19,7 +19,7 @@ typedef struct {
 } Reader;
 
 static Status check_item_name(const Reader *reader, const char *name, Error *error) {
-    if (!reader->survey.texts[reader->survey.place.file].guessed || name_is_ascii(name))
+    if (!reader->survey.files[reader->survey.place.file].text.guessed || name_is_ascii(name))
         return STATUS_OK;
     return FAIL(error, STATUS_BAD_INPUT,
                 "the file is not UTF-8, so the item '%s' depends on its code page; if that reads "
@@ -132,20 +132,19 @@ static Status survey_row(Reader *reader, Error *error) {
         TRY(check_item_name(reader, item, error));
     size_t levels = 0;
     for (size_t entry = 0; entry < table->width; entry++) {
-        const char *cell = csv_table_cell(table, table->column_of[entry]);
         if (log_builder_is_categorical(&reader->builder, entry))
-            reader->levels[levels++] = cell;
+            reader->levels[levels++] = csv_table_cell(table, table->column_of[entry]);
         else
-            TRY(csv_values_survey(reader->values, entry, cell, error));
+            TRY(csv_values_survey(reader->values, entry, error));
     }
     return log_builder_add(&reader->builder, table->place.file, table->place.line, round, item,
                            reader->levels, error);
 }
 
-static Status survey(Reader *reader, const TextFile *texts, Error *error) {
+static Status survey(Reader *reader, const TableFile *files, Error *error) {
     CsvTable *table = &reader->survey;
     reader->blame = &table->place;
-    TRY(csv_table_open(reader->request, texts, &reader->request->notes->warnings, reader->scratch,
+    TRY(csv_table_open(reader->request, files, &reader->request->notes->warnings, reader->scratch,
                        table, error));
     TRY(plan_records(reader, error));
     TRY(csv_values_create(table, reader->scratch, &reader->values, error));
@@ -162,22 +161,19 @@ static Status survey(Reader *reader, const TextFile *texts, Error *error) {
     return STATUS_OK;
 }
 
-static Status fill_records(Reader *reader, const TextFile *texts, Error *error) {
+static Status fill_records(Reader *reader, const TableFile *files, Error *error) {
     CsvTable *table = &reader->table;
     const LogBuilder *builder = &reader->builder;
     reader->blame = &table->place;
-    TRY(csv_table_open(reader->request, texts, NULL, reader->scratch, table, error));
-    ClosingRow closing = {table, reader->values,
-                          .totals = NEW(reader->scratch, ColumnTotal, table->width)};
-    TRY(ospo_arena_check(reader->scratch, error));
+    TRY(csv_table_open(reader->request, files, NULL, reader->scratch, table, error));
+    ClosingRow closing;
+    TRY(closing_row_begin(table, reader->values, &closing, error));
     for (size_t row = 0; row < builder->header.rows; row++) {
         double *record = log_builder_record(builder, row);
         TRY(csv_table_next(table, error));
         for (size_t entry = 0; entry < table->width; entry++)
             if (!log_builder_is_categorical(builder, entry))
-                TRY(csv_values_read(reader->values, entry,
-                                    csv_table_cell(table, table->column_of[entry]), &record[entry],
-                                    error));
+                TRY(csv_values_read(reader->values, table, entry, &record[entry], error));
         TRY(closing_row_add(&closing, record, error));
         TRY(log_builder_check(builder, row, error));
     }
@@ -189,6 +185,10 @@ static Status fill_records(Reader *reader, const TextFile *texts, Error *error) 
 
 static void note_layout(const CsvTable *table, Text *facts) {
     const CsvHeader *first = &table->first;
+    if (table->files[0].frame) {
+        ospo_note(facts, "layout: a DataFrame");
+        return;
+    }
     Text layout = {.arena = table->arena};
     ospo_text_format(&layout, "a header on line %zu, then cells between ", first->start.line);
     if (strchr(" \t", first->body_delimiter))
@@ -202,20 +202,20 @@ static void note_layout(const CsvTable *table, Text *facts) {
     ospo_note(facts, "layout: %s", ospo_text_string(&layout));
 }
 
-static Status read_log(Reader *reader, const TextFile *texts, Arena *arena, Blob *log,
+static Status read_log(Reader *reader, const TableFile *files, Arena *arena, Blob *log,
                        Error *error) {
-    TRY(survey(reader, texts, error));
+    TRY(survey(reader, files, error));
     TRY(log_builder_lay_out(&reader->builder, arena, log, error));
-    TRY(fill_records(reader, texts, error));
+    TRY(fill_records(reader, files, error));
     note_layout(&reader->survey, &reader->request->notes->facts);
     return log_builder_finish(&reader->builder, error);
 }
 
-Status csv_log_parse(const LogRequest *request, const TextFile *texts, Arena *arena, Blob *log,
+Status csv_log_parse(const LogRequest *request, const TableFile *files, Arena *arena, Blob *log,
                      Error *error) {
     Arena scratch = {0};
     Reader reader = {.request = request, .data = request->data, .scratch = &scratch};
-    const Status status = read_log(&reader, texts, arena, log, error);
+    const Status status = read_log(&reader, files, arena, log, error);
     ospo_arena_free(&scratch);
     const CsvPlace *place = reader.blame;
     if (status != STATUS_OK && place && place->line > 0)
@@ -225,16 +225,27 @@ Status csv_log_parse(const LogRequest *request, const TextFile *texts, Arena *ar
     return status;
 }
 
-static Status read_texts(const LogRequest *request, Arena *arena, TextFile **texts, Error *error) {
+static Status open_frame(const char *path, Arena *arena, Frame **frame, Error *error) {
+    const Status status = frame_open(path, arena, frame, error);
+    if (status != STATUS_OK)
+        ospo_error_prefix(error, "%s: ", path);
+    return status;
+}
+
+static Status read_files(const LogRequest *request, Arena *arena, TableFile **files, Error *error) {
     const DataSettings *data = request->data;
     const char *encoding = strcasecmp(data->encoding, "auto") == 0 ? NULL : data->encoding;
-    *texts = NEW(arena, TextFile, request->files.count);
+    *files = NEW(arena, TableFile, request->files.count);
     TRY(ospo_arena_check(arena, error));
     size_t size = 0;
     for (size_t at = 0; at < request->files.count; at++) {
-        TRY(ospo_text_file_read(request->files.names[at], encoding, LOG_MAX_BYTES, arena,
-                                &(*texts)[at], error));
-        size += (*texts)[at].size;
+        const char *path = request->files.names[at];
+        TableFile *file = &(*files)[at];
+        if (frame_is_at(path))
+            TRY(open_frame(path, arena, &file->frame, error));
+        else
+            TRY(ospo_text_file_read(path, encoding, LOG_MAX_BYTES, arena, &file->text, error));
+        size += file->text.size;
         if (at > 0 && size > LOG_MAX_BYTES)
             return FAIL(error, STATUS_BAD_INPUT,
                         "the files of %s are together larger than the limit of %d GiB",
@@ -245,10 +256,10 @@ static Status read_texts(const LogRequest *request, Arena *arena, TextFile **tex
 
 Status csv_log_read(const LogRequest *request, Arena *arena, Blob *log, Error *error) {
     Arena scratch = {0};
-    TextFile *texts = NULL;
-    Status status = read_texts(request, &scratch, &texts, error);
+    TableFile *files = NULL;
+    Status status = read_files(request, &scratch, &files, error);
     if (status == STATUS_OK)
-        status = csv_log_parse(request, texts, arena, log, error);
+        status = csv_log_parse(request, files, arena, log, error);
     else
         error->key = "data.file";
     ospo_arena_free(&scratch);

@@ -154,6 +154,19 @@ static const char *const units[] = {
     "HKD",     "SGD",     "INR",    "KRW",    "SEK",    "NOK",    "DKK",    "PLN",
     "CZK",     "HUF",     "RUB",    "TRY",    "BRL",    "MXN",    "ZAR",    NULL};
 
+/* In 5,- and 5.-- the dashes stand for the cents, and are no sign. */
+static bool peel_no_cents(Span *span) {
+    static const char *const dashes[] = {"-", "\u2013", "\u2014", "\u2212", NULL};
+    Span rest = *span;
+    for (const char *const *dash = dashes; *dash;)
+        dash = peel_back(&rest, *dash) ? dashes : dash + 1;
+    const bool found = rest.end < span->end && rest.end - rest.start >= 2 &&
+                       strchr(".,", rest.end[-1]) && is_digit(rest.end[-2]);
+    if (found)
+        *span = rest;
+    return found;
+}
+
 static bool peel_sign(Span *span, char *sign) {
     Span inner = *span;
     if (peel_front(&inner, "(") && peel_back(&inner, ")")) {
@@ -173,7 +186,8 @@ bool csv_amount(const char *cell, Amount *amount) {
     peel_front(&span, "+");
     *amount->unit = amount->sign = 0;
     for (;;) {
-        if (peel(&span, spaces) || (!amount->sign && peel_sign(&span, &amount->sign)))
+        if (peel(&span, spaces) || peel_no_cents(&span) ||
+            (!amount->sign && peel_sign(&span, &amount->sign)))
             continue;
         const char *unit = *amount->unit ? NULL : peel(&span, units);
         if (!unit)

@@ -12,7 +12,8 @@ bool csv_number(const char *cell, char mark, double *value);
 /* Under either mark. */
 bool csv_is_number(const char *cell);
 
-/* A number with a unit or an accountant's sign: $5, 5 EUR, -$5, (5), ($5), 5-, 5%, or $- for 0. */
+/* A number with a unit or an accountant's sign: $5, 5 EUR, -$5, (5), ($5), 5-, 5%, $- for 0,
+ * or 5,- for 5. */
 typedef struct {
     char unit[8];     /* empty for none */
     char sign;        /* '-', '(' or 0 */

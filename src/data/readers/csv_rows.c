@@ -31,25 +31,12 @@ bool text_skip_comment_mark(TextCursor *text) {
     return true;
 }
 
-static void close_parser(void *parser) {
-    csv_free(parser);
-}
-
-static int is_plain_space(unsigned char letter) {
-    return letter == ' ';
-}
-
 Status csv_rows_open(TextCursor from, char delimiter, Arena *arena, CsvRows **rows, Error *error) {
     CsvRows *opened = NEW(arena, CsvRows, 1);
     TRY(ospo_arena_check(arena, error));
-    *opened = (CsvRows){.next = from, .delimiter = delimiter, .arena = arena};
-    csv_init(&opened->parser, CSV_STRICT | CSV_STRICT_FINI);
-    csv_set_delim(&opened->parser, (unsigned char)delimiter);
-    if (delimiter == '\t')
-        csv_set_space_func(&opened->parser, is_plain_space);
-    ospo_arena_defer(arena, close_parser, &opened->parser);
+    *opened = (CsvRows){.next = from, .delimiter = delimiter, .arena = arena, .text.arena = arena};
     *rows = opened;
-    return ospo_arena_check(arena, error);
+    return STATUS_OK;
 }
 
 /* The length of the space, no-break space or zero-width space that the bytes begin or end with. */
@@ -66,68 +53,92 @@ static size_t space_at_edge(const char *bytes, size_t size, bool at_end) {
     return 0;
 }
 
-static void on_cell(void *bytes, size_t size, void *user) {
-    CsvRows *rows = user;
-    const char *cell = bytes;
+static void add_cell(CsvRows *rows, const char *cell, size_t size) {
     for (size_t space = 0; (space = space_at_edge(cell, size, false)) > 0; size -= space)
         cell += space;
     for (size_t space = 0; (space = space_at_edge(cell, size, true)) > 0;)
         size -= space;
-    if (rows->text_size + size + 1 > rows->text_room) {
-        size_t room = 2 * (rows->text_size + size + 1);
-        char *text = NEW(rows->arena, char, room);
-        if (!text)
-            return;
-        if (rows->text_size > 0)
-            memcpy(text, rows->text, rows->text_size);
-        rows->text = text;
-        rows->text_room = room;
-    }
-    if (size > 0)
-        memcpy(rows->text + rows->text_size, cell, size);
-    rows->text_size += size;
-    rows->text[rows->text_size++] = '\0';
+    ospo_text_add_bytes(&rows->text, size > 0 ? cell : "", size);
+    if (rows->arena->failed)
+        return;
+    rows->text.size++; /* keeps its NUL */
     rows->cells.count++;
-}
-
-static void on_row(int terminator, void *user) {
-    (void)terminator;
-    ((CsvRows *)user)->complete = true;
-}
-
-/* A quote inside an unquoted cell, as in 5" disk, is text. A quoted cell must end properly: a
- * lenient parser would let it swallow the rows below it. */
-static Status parse_line(CsvRows *rows, Error *error) {
-    TextCursor *next = &rows->next;
-    struct csv_parser *parser = &rows->parser;
-    const char *end = memchr(next->at, '\n', (size_t)(next->end - next->at));
-    end = end ? end + 1 : next->end;
-    /* libcsv grows its buffer by a fixed step, which would make a long cell quadratic. */
-    csv_set_blk_size(parser, csv_get_buffer_size(parser) + (size_t)(end - next->at));
-    for (;;) {
-        next->at += csv_parse(parser, next->at, (size_t)(end - next->at), on_cell, on_row, rows);
-        if (next->at == end)
-            break;
-        if (csv_error(parser) != CSV_EPARSE)
-            return FAIL(error, STATUS_NO_MEMORY, "out of memory");
-        if (parser->quoted)
-            return FAIL(error, STATUS_BAD_INPUT,
-                        "cell %zu opens a quote that does not close at the cell's end; inside "
-                        "quotes, a quote is written twice",
-                        rows->cells.count + 1);
-        csv_set_opts(parser, 0);
-        next->at += csv_parse(parser, next->at, 1, on_cell, on_row, rows);
-        csv_set_opts(parser, CSV_STRICT | CSV_STRICT_FINI);
-    }
-    next->line++;
-    if (next->at == next->end && csv_fini(parser, on_cell, on_row, rows) != 0)
-        return FAIL(error, STATUS_BAD_INPUT, "cell %zu opens a quote that never closes",
-                    rows->cells.count + 1);
-    return ospo_arena_check(rows->arena, error);
 }
 
 static bool is_blank(char letter) {
     return letter == ' ' || letter == '\t';
+}
+
+/* Adds a cell from between its quotes, within which a quote follows one of `escapes`. */
+static Status add_unescaped(CsvRows *rows, const char *start, const char *close,
+                            const char *escapes, Error *error) {
+    const size_t first = rows->text.size;
+    add_cell(rows, start, (size_t)(close - start));
+    TRY(ospo_arena_check(rows->arena, error));
+    char *out = rows->text.bytes + first;
+    for (const char *in = out; *in; *out++ = *in++)
+        in += in[1] == '"' && strchr(escapes, *in);
+    *out++ = '\0';
+    rows->text.size = (size_t)(out - rows->text.bytes);
+    return STATUS_OK;
+}
+
+static void skip_padding(CsvRows *rows) {
+    TextCursor *next = &rows->next;
+    while (next->at < next->end && is_blank(*next->at) && *next->at != rows->delimiter)
+        next->at++;
+}
+
+static bool is_at_cell_end(const CsvRows *rows) {
+    const TextCursor *next = &rows->next;
+    return next->at == next->end || *next->at == rows->delimiter || *next->at == '\n';
+}
+
+/* It must end properly: a lenient parser would let it swallow the rows below it. */
+static Status parse_quoted_cell(CsvRows *rows, Error *error) {
+    TextCursor *next = &rows->next;
+    const char *start = next->at + 1, *close = start;
+    for (; close < next->end; close++) {
+        const bool is_doubled = close[0] == '"' && close + 1 < next->end && close[1] == '"';
+        if (*close == '"' && !is_doubled)
+            break;
+        next->line += *close == '\n';
+        close += is_doubled;
+    }
+    if (close == next->end)
+        return FAIL(error, STATUS_BAD_INPUT, "cell %zu opens a quote that never closes",
+                    rows->cells.count + 1);
+    next->at = close + 1;
+    skip_padding(rows);
+    if (!is_at_cell_end(rows))
+        return FAIL(error, STATUS_BAD_INPUT,
+                    "cell %zu opens a quote that does not close at the cell's end; inside "
+                    "quotes, a quote is written twice",
+                    rows->cells.count + 1);
+    return add_unescaped(rows, start, close, "\"", error);
+}
+
+/* A quote inside an unquoted cell, as in 5" disk, is text. */
+static Status parse_cell(CsvRows *rows, Error *error) {
+    TextCursor *next = &rows->next;
+    skip_padding(rows);
+    const char *start = next->at, *at = start;
+    if (start < next->end && *start == '"')
+        return parse_quoted_cell(rows, error);
+    while (at < next->end && *at != rows->delimiter && *at != '\n')
+        at++;
+    next->at = at;
+    add_cell(rows, start, (size_t)(at - start));
+    return STATUS_OK;
+}
+
+static Status parse_row(CsvRows *rows, Error *error) {
+    TextCursor *next = &rows->next;
+    do
+        TRY(parse_cell(rows, error));
+    while (next->at < next->end && *next->at++ != '\n');
+    next->line++;
+    return ospo_arena_check(rows->arena, error);
 }
 
 /* Adds the cell that opens with a quote at `*at`. R writes a quote inside it as \", others as "".
@@ -144,20 +155,12 @@ static Status add_quoted(CsvRows *rows, const char **at, const char *end, Error 
         return FAIL(error, STATUS_BAD_INPUT,
                     "cell %zu opens a quote that does not close at the cell's end",
                     rows->cells.count + 1);
-    const size_t first = rows->text_size;
-    on_cell((void *)start, (size_t)(close - start), rows);
-    TRY(ospo_arena_check(rows->arena, error));
-    char *out = rows->text + first;
-    for (const char *in = out; *in; *out++ = *in++)
-        in += in[1] == '"' && strchr("\\\"", *in);
-    *out++ = '\0';
-    rows->text_size = (size_t)(out - rows->text);
     *at = close + 1;
-    return STATUS_OK;
+    return add_unescaped(rows, start, close, "\\\"", error);
 }
 
 static Status split(CsvRows *rows, const char *end, bool at_each_space, Error *error) {
-    rows->cells.count = rows->text_size = 0;
+    rows->cells.count = rows->text.size = 0;
     for (const char *at = rows->start.at; at <= end; at++) {
         const char *start = at;
         if (at < end && *at == '"') {
@@ -167,7 +170,7 @@ static Status split(CsvRows *rows, const char *end, bool at_each_space, Error *e
         while (at < end && !is_blank(*at))
             at++;
         if (at > start || at_each_space)
-            on_cell((void *)start, (size_t)(at - start), rows);
+            add_cell(rows, start, (size_t)(at - start));
     }
     return ospo_arena_check(rows->arena, error);
 }
@@ -176,7 +179,6 @@ static Status parse_spaced_line(CsvRows *rows, Error *error) {
     text_skip_line(&rows->next);
     const char *end = rows->next.at;
     end -= end > rows->start.at && end[-1] == '\n';
-    rows->complete = true;
     TRY(split(rows, end, false, error));
     if (rows->cells.count >= rows->width)
         return STATUS_OK;
@@ -193,7 +195,7 @@ static Status index_cells(CsvRows *rows, Error *error) {
         rows->starts = NEW(rows->arena, const char *, rows->start_room);
         TRY(ospo_arena_check(rows->arena, error));
     }
-    const char *cell = rows->text;
+    const char *cell = rows->text.bytes;
     for (size_t at = 0; at < rows->cells.count; at++, cell += strlen(cell) + 1)
         rows->starts[at] = cell;
     rows->cells.names = rows->starts;
@@ -210,14 +212,10 @@ static void begin_row(CsvRows *rows) {
 
 Status csv_rows_next(CsvRows *rows, Error *error) {
     while (rows->next.at < rows->next.end) {
-        rows->cells.count = rows->text_size = 0;
-        rows->complete = false;
-        do {
-            if (rows->cells.count == 0 && !rows->parser.quoted)
-                begin_row(rows);
-            TRY((rows->delimiter == ' ' ? parse_spaced_line : parse_line)(rows, error));
-        } while (!rows->complete && rows->next.at < rows->next.end);
-        if (rows->text_size > rows->cells.count)
+        rows->cells.count = rows->text.size = 0;
+        begin_row(rows);
+        TRY((rows->delimiter == ' ' ? parse_spaced_line : parse_row)(rows, error));
+        if (rows->text.size > rows->cells.count)
             return index_cells(rows, error);
     }
     rows->cells.count = 0;

@@ -1,9 +1,7 @@
-/* The rows of a CSV text, one at a time and with their line numbers, through libcsv. With a space
- * for the delimiter, runs of spaces and tabs separate the cells. */
+/* The rows of a CSV text, one at a time and with their line numbers. With a space for
+ * the delimiter, runs of spaces and tabs separate the cells. */
 #ifndef OSPO_DATA_READERS_CSV_ROWS_H
 #define OSPO_DATA_READERS_CSV_ROWS_H
-
-#include <csv.h>
 
 #include "base/option.h"
 
@@ -23,10 +21,7 @@ typedef struct {
 
     char delimiter;
     Arena *arena;
-    struct csv_parser parser;
-    bool complete;
-    char *text; /* the cells, each with its NUL */
-    size_t text_size, text_room;
+    Text text; /* the cells, each with its NUL */
     const char **starts;
     size_t start_room;
 } CsvRows;

@@ -16,24 +16,31 @@ static Status open_body(CsvTable *table, TextCursor body, Arena *arena, Error *e
     return STATUS_OK;
 }
 
+static Status take_columns(CsvTable *table, Arena *arena, Error *error) {
+    const Columns *columns = &table->header.columns;
+    const char *path = table->request->files.names[table->place.file];
+    TRY(vocabulary_admit(&table->selected, path, columns, &(LogHeader){0}, error));
+    const Selection used = columns_used(columns, arena);
+    table->column_of = used.at;
+    table->width = used.count;
+    table->headers++;
+    table->part_rows = 0;
+    return ospo_arena_check(arena, error);
+}
+
 static Status read_header(CsvTable *table, TextCursor text, Arena *arena, Error *error) {
     CsvHeader *header = &table->header;
     const char *path = table->request->files.names[table->place.file];
     const Status status = csv_header_read(table->request, text, arena, header, error);
     table->place.line = header->start.line;
-    if (status == STATUS_BAD_INPUT && table->texts[table->place.file].guessed &&
+    if (status == STATUS_BAD_INPUT && table->files[table->place.file].text.guessed &&
         !name_is_ascii(error->message))
         ospo_error_prefix(error, "the file is not UTF-8 and may need data.encoding; read as "
                                  "windows-1252, ");
     TRY(status);
-    TRY(vocabulary_admit(&table->selected, path, &header->columns, &(LogHeader){0}, error));
+    TRY(take_columns(table, arena, error));
     if (header->doubt && table->warnings && header->doubt != table->first.doubt)
         ospo_note(table->warnings, "%s:%zu: %s", path, header->start.line, header->doubt);
-    const Selection used = columns_used(&header->columns, arena);
-    table->column_of = used.at;
-    table->width = used.count;
-    table->headers++;
-    table->part_rows = 0;
     return open_body(table, header->body, arena, error);
 }
 
@@ -42,20 +49,67 @@ static Status begin_part(CsvTable *table, TextCursor text, Error *error) {
     return read_header(table, text, &table->part_arena, error);
 }
 
-static TextCursor whole_text(const CsvTable *table) {
-    const TextFile *file = &table->texts[table->place.file];
-    return (TextCursor){file->text, file->text + file->size, 1};
+/* The first two columns may have the label of a row of totals. */
+static Status load_columns(const CsvTable *table, Error *error) {
+    const Columns *columns = &table->header.columns;
+    const size_t labels[] = {0, 1, columns->round, columns->item};
+    for (size_t at = 0; at < sizeof labels / sizeof *labels; at++)
+        if (labels[at] < columns->header.count)
+            TRY(frame_load(table->frame, labels[at], error));
+    for (size_t entry = 0; entry < table->width; entry++)
+        TRY(frame_load(table->frame, table->column_of[entry], error));
+    return STATUS_OK;
 }
 
-Status csv_table_open(const LogRequest *request, const TextFile *texts, Text *warnings,
+/* A column of text may have numbers in it, which its first rows show. */
+static Status find_numbers(Frame *frame, bool *has_numbers, Error *error) {
+    enum { SAMPLE_ROWS = 100 };
+    for (size_t at = 0; at < frame->names.count; at++) {
+        has_numbers[at] = frame->kinds[at] == FRAME_NUMBERS;
+        if (has_numbers[at])
+            continue;
+        TRY(frame_load(frame, at, error));
+        for (size_t row = 0; row < SAMPLE_ROWS && row < frame->rows; row++)
+            has_numbers[at] |= csv_is_number(frame_text(frame, at, row));
+    }
+    return STATUS_OK;
+}
+
+static Status read_frame_header(CsvTable *table, Arena *arena, Error *error) {
+    Frame *frame = table->frame;
+    Columns *columns = &table->header.columns;
+    table->header = (CsvHeader){.delimiter = ',', .body_delimiter = ','};
+    table->place.line = 1;
+    bool *has_numbers = NEW(arena, bool, frame->names.count);
+    TRY(ospo_arena_check(arena, error));
+    TRY(find_numbers(frame, has_numbers, error));
+    TRY(columns_select(table->request, &(Table){frame->names, "column", has_numbers}, arena,
+                       columns, error));
+    for (size_t at = 0; at < columns->features.count; at++)
+        if (frame->kinds[columns->features.at[at]] & FRAME_CATEGORY)
+            columns->categorical[columns->features.at[at]] = true;
+    TRY(take_columns(table, arena, error));
+    return load_columns(table, error);
+}
+
+static Status begin_file(CsvTable *table, Arena *arena, Error *error) {
+    const TableFile *file = &table->files[table->place.file];
+    const TextFile *text = &file->text;
+    table->frame = file->frame;
+    if (table->frame)
+        return read_frame_header(table, arena, error);
+    return read_header(table, (TextCursor){text->text, text->text + text->size, 1}, arena, error);
+}
+
+Status csv_table_open(const LogRequest *request, const TableFile *files, Text *warnings,
                       Arena *arena, CsvTable *table, Error *error) {
     *table = (CsvTable){.request = request,
-                        .texts = texts,
+                        .files = files,
                         .warnings = warnings,
                         .arena = arena,
                         .selected = {.arena = arena}};
     ospo_arena_defer(arena, free_arena, &table->part_arena);
-    TRY(read_header(table, whole_text(table), arena, error));
+    TRY(begin_file(table, arena, error));
     table->first = table->header;
     return STATUS_OK;
 }
@@ -127,7 +181,7 @@ static Status check_width(CsvTable *table, Error *error) {
         table->most_cells = cells.count > names.count ? cells.count : names.count;
         table->fewest_cells = header->has_row_names || header->body_delimiter == ' '
                                   ? names.count
-                                  : columns_reach(&header->columns);
+                                  : columns_least_width(&header->columns);
         for (size_t at = table->fewest_cells; at < cells.count && at < names.count; at++)
             if (csv_is_number(cells.names[at]))
                 table->fewest_cells = at + 1;
@@ -147,36 +201,49 @@ static Status check_width(CsvTable *table, Error *error) {
     return STATUS_OK;
 }
 
-/* At the end of the last file, the row has no cells. */
-static Status next_row(CsvTable *table, Error *error) {
-    for (;;) {
+/* Of the current file. */
+static Status next_row(CsvTable *table, bool *found, Error *error) {
+    if (table->frame) {
+        *found = table->part_rows < table->frame->rows;
+        table->place.line = table->part_rows + 2;
+        return STATUS_OK;
+    }
+    for (bool skipped = true; skipped;) {
         const Status status = csv_rows_next(table->rows, error);
         table->place.line = table->rows->start.line;
         TRY(status);
-        if (table->rows->cells.count > 0 || table->place.file + 1 == table->request->files.count)
-            return STATUS_OK;
-        table->place.file++;
-        TRY(begin_part(table, whole_text(table), error));
+        *found = table->rows->cells.count > 0;
+        if (!*found || is_plainly_data(table))
+            break;
+        TRY(take_header(table, &skipped, error));
+        skipped = skipped || is_comment(table);
     }
+    return STATUS_OK;
 }
 
 Status csv_table_next(CsvTable *table, Error *error) {
-    for (bool passed = true; passed;) {
-        TRY(next_row(table, error));
-        if (table->rows->cells.count == 0) {
-            table->part_rows = 0;
-            return STATUS_OK;
-        }
-        if (is_plainly_data(table))
-            break;
-        TRY(take_header(table, &passed, error));
-        passed = passed || is_comment(table);
+    bool found = false;
+    TRY(next_row(table, &found, error));
+    while (!found && table->place.file + 1 < table->request->files.count) {
+        table->place.file++;
+        ospo_arena_free(&table->part_arena);
+        TRY(begin_file(table, &table->part_arena, error));
+        TRY(next_row(table, &found, error));
     }
-    table->part_rows++;
-    return check_width(table, error);
+    table->part_rows = found ? table->part_rows + 1 : 0;
+    return found && !table->frame ? check_width(table, error) : STATUS_OK;
+}
+
+bool csv_table_ends_file(const CsvTable *table) {
+    if (table->frame)
+        return table->part_rows == table->frame->rows;
+    const TextCursor *next = &table->rows->next;
+    return next->at + strspn(next->at, " \t\n,;|") == next->end;
 }
 
 bool csv_table_quotes(const CsvTable *table, const char *text) {
+    if (table->frame)
+        return true;
     char quoted[sizeof(Excerpt) + 2];
     const int size = snprintf(quoted, sizeof quoted, "\"%s\"", excerpt(text).text);
     const CsvRows *rows = table->rows;

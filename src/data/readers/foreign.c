@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "data/readers/frame.h"
 #include "data/readers/hdf5_array.h"
 
 #define CALL "ospo.run("
@@ -66,6 +67,8 @@ static const Format *format_of(const char *path, Arena *arena) {
         return NULL;
     const size_t size = fread(head, 1, sizeof head, stream);
     fclose(stream);
+    if (frame_is_at(path))
+        return NULL;
     for (const Format *format = formats; format->magic; format++) {
         if (size < format->size || memcmp(head, format->magic, format->size) != 0 ||
             (format->inside && !memmem(head, size, format->inside, strlen(format->inside))))

@@ -11,29 +11,28 @@
 #include "data/labels.h"
 #include "data/log.h"
 #include "data/readers/hdf5_library.h"
-#include "data/readers/matlab.h"
 
 typedef struct {
     Labels paths;
     Error *error;
     Status status;
-} Listing;
+} DatasetWalk;
 
 static herr_t list_link(hid_t root, const char *path, const H5L_info_t *link, void *user) {
     (void)link;
-    Listing *listing = user;
+    DatasetWalk *walk = user;
     if (strncmp(path, "#refs#", 6) == 0 || strncmp(path, "#subsystem#", 11) == 0)
         return 0; /* where MATLAB keeps the contents of cells and objects */
     hid_t object = H5Oopen(root, path, H5P_DEFAULT);
     size_t number = 0;
     if (object >= 0 && H5Iget_type(object) == H5I_DATASET)
-        listing->status = labels_add(&listing->paths, path, &number, listing->error);
+        walk->status = labels_add(&walk->paths, path, &number, walk->error);
     if (object >= 0)
         H5Oclose(object);
-    if (listing->paths.count > LOG_MAX_COLUMNS)
-        listing->status = FAIL(listing->error, STATUS_BAD_INPUT,
-                               "there are more datasets than the limit of %d", LOG_MAX_COLUMNS);
-    return listing->status == STATUS_OK ? 0 : 1;
+    if (walk->paths.count > LOG_MAX_COLUMNS)
+        walk->status = FAIL(walk->error, STATUS_BAD_INPUT,
+                            "there are more datasets than the limit of %d", LOG_MAX_COLUMNS);
+    return walk->status == STATUS_OK ? 0 : 1;
 }
 
 static void release(void *id) {
@@ -41,7 +40,7 @@ static void release(void *id) {
 }
 
 /* Makes the arena close an object. Returns its id, or a negative one for want of memory. */
-static hid_t own(Arena *arena, hid_t id) {
+static hid_t close_with(Arena *arena, hid_t id) {
     hid_t *kept = id >= 0 ? NEW(arena, hid_t, 1) : NULL;
     if (kept) {
         *kept = id;
@@ -59,13 +58,13 @@ Status hdf5_open(const char *path, Arena *arena, hid_t *file, Names *datasets, E
         return REFUSE(error, "data.file", "another program has it open for writing");
     if (H5Fis_hdf5(path) <= 0)
         return REFUSE(error, "data.file", "this is not an HDF5 file; for text, set data.kind=csv");
-    *file = own(arena, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
-    Listing listing = {.paths = {.arena = arena}, .error = error};
-    if (*file < 0 || H5Lvisit(*file, H5_INDEX_NAME, H5_ITER_INC, list_link, &listing) < 0)
+    *file = close_with(arena, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
+    DatasetWalk walk = {.paths = {.arena = arena}, .error = error};
+    if (*file < 0 || H5Lvisit(*file, H5_INDEX_NAME, H5_ITER_INC, list_link, &walk) < 0)
         return REFUSE(error, "data.file",
                       "HDF5 cannot read it: it is damaged, or still open for writing");
-    *datasets = (Names){listing.paths.names, listing.paths.count};
-    return listing.status;
+    *datasets = (Names){walk.paths.names, walk.paths.count};
+    return walk.status;
 }
 
 static herr_t find_pandas_table(hid_t root, const char *path, const H5L_info_t *link, void *key) {
@@ -80,7 +79,7 @@ const char *hdf5_pandas_key(const char *path, Arena *arena) {
     Text key = {.arena = arena};
     Arena handles = {0};
     H5E_BEGIN_TRY {
-        const hid_t file = own(&handles, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
+        const hid_t file = close_with(&handles, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
         H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, find_pandas_table, &key);
         ospo_arena_free(&handles);
     }
@@ -118,8 +117,9 @@ static Status unreadable(const Hdf5Array *array, Error *error) {
 static void take_matlab_axes(Hdf5Array *array, bool as_stored) {
     size_t *dims = array->dims;
     if (array->rank == 2 && (dims[0] == 1 || dims[1] == 1)) {
-        array->rank = dims[1] = 1;
+        array->rank = 1;
         dims[0] = array->count;
+        dims[1] = 1;
     } else if (!as_stored && array->rank > 1) {
         const size_t first = dims[0];
         dims[0] = dims[array->rank - 1];
@@ -131,13 +131,13 @@ static void take_matlab_axes(Hdf5Array *array, bool as_stored) {
 Status hdf5_array_find(hid_t file, const char *name, bool as_stored, Hdf5Array *array,
                        Error *error) {
     Arena handles = {0};
-    hid_t dataset = own(&handles, H5Dopen2(file, name, H5P_DEFAULT));
+    hid_t dataset = close_with(&handles, H5Dopen2(file, name, H5P_DEFAULT));
     hsize_t dims[H5S_MAX_RANK] = {1, 1, 1};
-    int rank = H5Sget_simple_extent_dims(own(&handles, H5Dget_space(dataset)), dims, NULL);
+    int rank = H5Sget_simple_extent_dims(close_with(&handles, H5Dget_space(dataset)), dims, NULL);
     MatlabClass matlab = NOT_MATLAB;
     const Status status = matlab_class(dataset, name, &matlab, error);
-    const bool is_text =
-        matlab == MATLAB_CELLS || H5Tget_class(own(&handles, H5Dget_type(dataset))) == H5T_STRING;
+    const bool is_text = matlab == MATLAB_CELLS ||
+                         H5Tget_class(close_with(&handles, H5Dget_type(dataset))) == H5T_STRING;
     ospo_arena_free(&handles);
     TRY(status);
     *array = (Hdf5Array){file,
@@ -169,12 +169,12 @@ typedef struct {
     Arena scratch;
     hid_t dataset, type;
     H5T_class_t class;
-} Opened;
+} OpenDataset;
 
-static Opened open_array(const Hdf5Array *array, bool allow_gaps) {
-    Opened opened = {.array = array, .allow_gaps = allow_gaps};
-    opened.dataset = own(&opened.scratch, H5Dopen2(array->file, array->name, H5P_DEFAULT));
-    opened.type = own(&opened.scratch, H5Dget_type(opened.dataset));
+static OpenDataset open_array(const Hdf5Array *array, bool allow_gaps) {
+    OpenDataset opened = {.array = array, .allow_gaps = allow_gaps};
+    opened.dataset = close_with(&opened.scratch, H5Dopen2(array->file, array->name, H5P_DEFAULT));
+    opened.type = close_with(&opened.scratch, H5Dget_type(opened.dataset));
     opened.class = H5Tget_class(opened.type);
     return opened;
 }
@@ -186,7 +186,7 @@ static void reverse_axes(const size_t *dims, const char *stored, size_t size, ch
                 memcpy(values + ((i * dims[1] + j) * dims[2] + k) * size, stored, size);
 }
 
-static Status read_all(Opened *opened, hid_t as, Arena *arena, void **values, Error *error) {
+static Status read_all(OpenDataset *opened, hid_t as, Arena *arena, void **values, Error *error) {
     size_t size = H5Tget_size(as);
     if (size == 0 || size > LOG_MAX_BYTES / opened->array->count)
         return FAIL(error, STATUS_BAD_INPUT, "'%s' takes more memory than the limit of %d GiB",
@@ -205,8 +205,7 @@ static Status read_all(Opened *opened, hid_t as, Arena *arena, void **values, Er
 }
 
 /* h5py saves booleans as an enumeration. */
-static Status read_numbers(Opened *opened, const char *gap, Arena *arena, double **numbers,
-                           Error *error) {
+static Status read_values(OpenDataset *opened, Arena *arena, double **numbers, Error *error) {
     const Hdf5Array *array = opened->array;
     if (array->is_text)
         return FAIL(error, STATUS_BAD_INPUT, "'%s' holds text, not numbers", array->name);
@@ -218,18 +217,29 @@ static Status read_numbers(Opened *opened, const char *gap, Arena *arena, double
     void *values = NULL;
     TRY(read_all(opened, H5T_NATIVE_DOUBLE, arena, &values, error));
     *numbers = values;
+    return netcdf_unpack(opened->dataset, array->name, *numbers, array->count, error);
+}
+
+Status hdf5_array_values(const Hdf5Array *array, Arena *arena, double **values, Error *error) {
+    OpenDataset opened = open_array(array, true);
+    const Status status = read_values(&opened, arena, values, error);
+    ospo_arena_free(&opened.scratch);
+    return status;
+}
+
+Status hdf5_array_numbers(const Hdf5Array *array, const char *gap, Arena *arena, double **numbers,
+                          Error *error) {
+    TRY(hdf5_array_values(array, arena, numbers, error));
     for (size_t at = 0; at < array->count; at++)
         if (isinf((*numbers)[at]) || (isnan((*numbers)[at]) && gap))
             return bad_entry(array, at, isnan((*numbers)[at]) ? gap : "infinite", error);
     return STATUS_OK;
 }
 
-Status hdf5_array_numbers(const Hdf5Array *array, const char *gap, Arena *arena, double **numbers,
-                          Error *error) {
-    Opened opened = open_array(array, !gap);
-    Status status = read_numbers(&opened, gap, arena, numbers, error);
-    ospo_arena_free(&opened.scratch);
-    return status;
+/* Of a dataset of labels. */
+static Status read_numbers(OpenDataset *opened, double **numbers, Error *error) {
+    return hdf5_array_numbers(opened->array, opened->allow_gaps ? NULL : HDF5_GAP, &opened->scratch,
+                              numbers, error);
 }
 
 static Status keep_label(Labels *kept, const char *text, const char **label, Error *error) {
@@ -239,14 +249,14 @@ static Status keep_label(Labels *kept, const char *text, const char **label, Err
     return STATUS_OK;
 }
 
-static Status keep_text(const Opened *opened, Labels *kept, size_t at, const char *text,
+static Status keep_text(const OpenDataset *opened, Labels *kept, size_t at, const char *text,
                         const char **labels, Error *error) {
     if (!*text && !opened->allow_gaps)
         return bad_entry(opened->array, at, "empty", error);
     return keep_label(kept, text, &labels[at], error);
 }
 
-static Status label_cells(Opened *opened, Labels *kept, const char **labels, Error *error) {
+static Status label_cells(OpenDataset *opened, Labels *kept, const char **labels, Error *error) {
     void *cells = NULL;
     TRY(read_all(opened, H5T_STD_REF_OBJ, &opened->scratch, &cells, error));
     Status status = STATUS_OK;
@@ -263,10 +273,10 @@ static Status label_cells(Opened *opened, Labels *kept, const char **labels, Err
     return status;
 }
 
-static Status label_strings(Opened *opened, Labels *kept, const char **labels, Error *error) {
+static Status label_strings(OpenDataset *opened, Labels *kept, const char **labels, Error *error) {
     bool variable = H5Tis_variable_str(opened->type) > 0;
     size_t size = variable ? H5T_VARIABLE : H5Tget_size(opened->type) + 1;
-    hid_t as = own(&opened->scratch, H5Tcopy(H5T_C_S1));
+    hid_t as = close_with(&opened->scratch, H5Tcopy(H5T_C_S1));
     H5Tset_size(as, size);
     H5Tset_cset(as, H5Tget_cset(opened->type));
     void *values = NULL;
@@ -283,9 +293,11 @@ static Status label_strings(Opened *opened, Labels *kept, const char **labels, E
 }
 
 /* Not through doubles, which would merge identifiers and timestamps above 2^53. */
-static Status label_integers(Opened *opened, Labels *kept, const char **labels, Error *error) {
+static Status label_integers(OpenDataset *opened, Labels *kept, const char **labels, Error *error) {
     bool is_signed = H5Tget_sign(opened->type) != H5T_SGN_NONE;
     void *values = NULL;
+    double *numbers = NULL;
+    TRY(read_numbers(opened, &numbers, error));
     TRY(read_all(opened, is_signed ? H5T_NATIVE_INT64 : H5T_NATIVE_UINT64, &opened->scratch,
                  &values, error));
     for (size_t at = 0; at < opened->array->count; at++) {
@@ -294,14 +306,14 @@ static Status label_integers(Opened *opened, Labels *kept, const char **labels, 
             snprintf(text, sizeof text, "%" PRId64, ((int64_t *)values)[at]);
         else
             snprintf(text, sizeof text, "%" PRIu64, ((uint64_t *)values)[at]);
-        TRY(keep_label(kept, text, &labels[at], error));
+        TRY(keep_label(kept, isnan(numbers[at]) ? "" : text, &labels[at], error));
     }
     return STATUS_OK;
 }
 
-static Status label_reals(Opened *opened, Labels *kept, const char **labels, Error *error) {
+static Status label_reals(OpenDataset *opened, Labels *kept, const char **labels, Error *error) {
     double *values = NULL;
-    TRY(read_numbers(opened, opened->allow_gaps ? NULL : "NaN", &opened->scratch, &values, error));
+    TRY(read_numbers(opened, &values, error));
     for (size_t at = 0; at < opened->array->count; at++) {
         const NumberText without_negative_zero = ospo_number_format(values[at] + 0.0);
         TRY(keep_label(kept, isnan(values[at]) ? "" : without_negative_zero.text, &labels[at],
@@ -315,13 +327,13 @@ Status hdf5_array_labels(const Hdf5Array *array, bool allow_gaps, Arena *arena,
     *labels = NEW(arena, const char *, array->count);
     TRY(ospo_arena_check(arena, error));
     Labels kept = {.arena = arena};
-    Opened opened = open_array(array, allow_gaps);
+    OpenDataset opened = open_array(array, allow_gaps);
     Status status = STATUS_OK;
     if (opened.class == H5T_STRING)
         status = label_strings(&opened, &kept, *labels, error);
     else if (array->is_text)
         status = label_cells(&opened, &kept, *labels, error);
-    else if (opened.class == H5T_INTEGER)
+    else if (opened.class == H5T_INTEGER && !netcdf_is_packed(opened.dataset))
         status = label_integers(&opened, &kept, *labels, error);
     else
         status = label_reals(&opened, &kept, *labels, error);

@@ -29,7 +29,13 @@ const char *hdf5_pandas_key(const char *path, Arena *arena);
 Status hdf5_array_find(hid_t file, const char *name, bool as_stored, Hdf5Array *array,
                        Error *error);
 
-/* numbers: [count], finite or NaN. Unless `gap` is NULL, a NaN is refused, and called that. */
+/* What a message calls a number that is missing. */
+#define HDF5_GAP "NaN, or marked as missing"
+
+/* values: [count], unpacked, with NaN for those that netCDF's attributes call missing. */
+Status hdf5_array_values(const Hdf5Array *array, Arena *arena, double **values, Error *error);
+
+/* Those, if they are finite or NaN. Unless `gap` is NULL, a NaN is refused, and called that. */
 Status hdf5_array_numbers(const Hdf5Array *array, const char *gap, Arena *arena, double **numbers,
                           Error *error);
 
@@ -43,5 +49,30 @@ typedef struct {
 
 /* "[100, 24]" */
 Hdf5Indices hdf5_array_shape(const Hdf5Array *array);
+
+typedef struct {
+    char text[32];
+} Hdf5Word;
+
+/* An attribute that is one short string. Empty where there is none. */
+Hdf5Word hdf5_attribute_word(hid_t dataset, const char *name);
+
+/* For netCDF files. */
+
+/* Turns numbers [count] as they are stored into what they stand for. */
+Status netcdf_unpack(hid_t dataset, const char *name, double *numbers, size_t count, Error *error);
+
+/* Whether that changes any but the missing ones. */
+bool netcdf_is_packed(hid_t dataset);
+
+/* For the files of MATLAB's `save -v7.3`. */
+
+typedef enum { NOT_MATLAB, MATLAB_NUMBERS, MATLAB_CELLS } MatlabClass;
+
+/* Refuses a variable whose numbers are not its values, such as a table or a string array. */
+Status matlab_class(hid_t dataset, const char *name, MatlabClass *class, Error *error);
+
+/* The text in a cell, as UTF-8; NULL if it holds something else. */
+Status matlab_cell_text(hid_t file, hobj_ref_t cell, Arena *arena, const char **text, Error *error);
 
 #endif

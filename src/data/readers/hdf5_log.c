@@ -34,26 +34,26 @@ typedef struct {
     size_t width;  /* of a record, so far */
     size_t limits; /* resources that have one, so far */
     LogHeader header;
-} Reader;
+} FileReader;
 
 typedef struct {
     const LogRequest *request;
     Arena *scratch;
     const char *blame; /* for a failure */
-    Reader first;
+    FileReader first;
     Vocabulary selected; /* of the first file, for the others to match */
     Dates *dates;        /* [the first file's datasets of features]: for those of text */
     size_t filled;       /* rows */
     LogBuilder builder;
-} Files;
+} LogReader;
 
-static Status find(const Reader *reader, size_t column, Hdf5Array *array, Error *error) {
+static Status find(const FileReader *reader, size_t column, Hdf5Array *array, Error *error) {
     return hdf5_array_find(reader->file, reader->columns.header.names[column], reader->as_stored,
                            array, error);
 }
 
 /* The length of the datasets' first axes, or 0 if they differ. */
-static Status first_axis(const Reader *reader, Selection used, size_t *length, Error *error) {
+static Status first_axis(const FileReader *reader, Selection used, size_t *length, Error *error) {
     for (size_t at = 0; at < used.count; at++) {
         Hdf5Array array;
         TRY(find(reader, used.at[at], &array, error));
@@ -64,7 +64,7 @@ static Status first_axis(const Reader *reader, Selection used, size_t *length, E
 
 /* A MATLAB file has its rounds down the rows, unless its arrays fit only the other way round, or
  * give more rounds that way. warnings may be NULL. */
-static Status orient(Reader *reader, const char *path, Text *warnings, Error *error) {
+static Status orient(FileReader *reader, const char *path, Text *warnings, Error *error) {
     const Selection used = columns_used(&reader->columns, reader->scratch);
     TRY(ospo_arena_check(reader->scratch, error));
     size_t down = 0, across = 0;
@@ -80,7 +80,8 @@ static Status orient(Reader *reader, const char *path, Text *warnings, Error *er
     return STATUS_OK;
 }
 
-static Status misfit(const Reader *reader, const Hdf5Array *array, const char *rule, Error *error) {
+static Status refuse_shape(const FileReader *reader, const Hdf5Array *array, const char *rule,
+                           Error *error) {
     if (strcmp(array->name, reader->reward.name) == 0)
         return FAIL(error, STATUS_BAD_INPUT, "'%s' is %s; %s", array->name,
                     hdf5_array_shape(array).text, rule);
@@ -89,17 +90,17 @@ static Status misfit(const Reader *reader, const Hdf5Array *array, const char *r
                 hdf5_array_shape(&reader->reward).text, rule);
 }
 
-static Status choose_form(Reader *reader, Error *error) {
+static Status choose_form(FileReader *reader, Error *error) {
     const Columns *columns = &reader->columns;
     TRY(find(reader, columns->blocks[columns_item_block(columns)].at[0], &reader->reward, error));
     for (size_t at = 0; at < columns->features.count; at++) {
         Hdf5Array array;
         TRY(find(reader, columns->features.at[at], &array, error));
         if (array.rank == 3 && columns->round != NO_COLUMN)
-            return misfit(reader, &array,
-                          "its axes are the rounds and items, so drop data.round "
-                          "and data.item",
-                          error);
+            return refuse_shape(reader, &array,
+                                "its axes are the rounds and items, so drop data.round "
+                                "and data.item",
+                                error);
         reader->stacked = reader->stacked || array.rank == 3;
     }
     reader->rows = reader->reward.dims[0] * (reader->stacked ? reader->reward.dims[1] : 1);
@@ -110,23 +111,24 @@ static Status choose_form(Reader *reader, Error *error) {
 }
 
 /* Features and totals may be shared by a round's items. */
-static Status add_part(Reader *reader, size_t column, bool may_share, Error *error) {
+static Status add_part(FileReader *reader, size_t column, bool may_share, Error *error) {
     Part *part = &reader->parts[reader->part_count++];
     const Hdf5Array *array = &part->array;
     *part = (Part){.repeat = 1, .offset = reader->width, .blocks = 1};
     TRY(find(reader, column, &part->array, error));
     if (array->dims[0] != reader->reward.dims[0])
-        return misfit(reader, array, "their first axes must agree", error);
+        return refuse_shape(reader, array, "their first axes must agree", error);
     if (reader->stacked && may_share && array->rank < 3)
         part->repeat = reader->reward.dims[1];
     else if (reader->stacked && array->dims[1] != reader->reward.dims[1])
-        return misfit(reader, array, "their second axes are the items, and must agree", error);
+        return refuse_shape(reader, array, "their second axes are the items, and must agree",
+                            error);
     part->width = array->count * part->repeat / reader->rows;
     reader->width += part->width;
     return STATUS_OK;
 }
 
-static Status add_totals(Reader *reader, size_t block, Error *error) {
+static Status add_totals(FileReader *reader, size_t block, Error *error) {
     const Selection *selection = &reader->columns.blocks[block];
     const size_t start = reader->width;
     for (size_t at = 0; at < selection->count; at++)
@@ -134,20 +136,20 @@ static Status add_totals(Reader *reader, size_t block, Error *error) {
     if (block > 0)
         reader->header.resources = reader->width - start;
     else if (reader->width != start + 1)
-        return misfit(reader, &reader->parts[reader->part_count - 1].array,
-                      "data.earned needs one number for each round", error);
+        return refuse_shape(reader, &reader->parts[reader->part_count - 1].array,
+                            "data.earned needs one number for each round", error);
     return STATUS_OK;
 }
 
 static const char *gap_of(const Columns *columns, size_t block) {
     if (block >= columns->first_limit)
-        return "NaN";
-    return columns_have_decision(columns) ? NULL : "NaN. " LOG_UNSEEN_ADVICE;
+        return HDF5_GAP;
+    return columns_have_decision(columns) ? NULL : HDF5_GAP ". " LOG_UNSEEN_ADVICE;
 }
 
 /* A block is as many datasets as make up its items. One dataset can also hold several resources,
  * along one axis more than the reward has. */
-static Status add_block(Reader *reader, size_t block, Error *error) {
+static Status add_block(FileReader *reader, size_t block, Error *error) {
     LogHeader *header = &reader->header;
     const Selection *selection = &reader->columns.blocks[block];
     size_t start = reader->width;
@@ -162,7 +164,7 @@ static Status add_block(Reader *reader, size_t block, Error *error) {
         last->gap = gap_of(&reader->columns, block);
         if (last->array.rank > resource_axis + 1 ||
             (last->blocks > 1 && (!is_resource || selection->count > 1)))
-            return misfit(reader, &last->array, "that is an axis too many", error);
+            return refuse_shape(reader, &last->array, "that is an axis too many", error);
     }
     if (!last)
         return REFUSE(error, key, "a resource of %s has no dataset", key);
@@ -170,8 +172,9 @@ static Status add_block(Reader *reader, size_t block, Error *error) {
     if (header->items == 0 && !header->per_item)
         header->items = items;
     if (items != (header->per_item ? 1 : header->items))
-        return misfit(reader, &last->array,
-                      "the reward and each resource need one number per round and item", error);
+        return refuse_shape(reader, &last->array,
+                            "the reward and each resource need one number per round and item",
+                            error);
     if (is_resource && block >= reader->columns.first_limit)
         reader->limits += last->blocks;
     else if (is_resource)
@@ -179,7 +182,7 @@ static Status add_block(Reader *reader, size_t block, Error *error) {
     return STATUS_OK;
 }
 
-static Status plan_records(Reader *reader, Error *error) {
+static Status plan_records(FileReader *reader, Error *error) {
     const Columns *columns = &reader->columns;
     reader->parts = NEW(reader->scratch, Part, columns_used(columns, reader->scratch).count);
     TRY(ospo_arena_check(reader->scratch, error));
@@ -194,7 +197,8 @@ static Status plan_records(Reader *reader, Error *error) {
     return log_check_size(&whole, error);
 }
 
-static Status open_file(Files *files, size_t file, Text *warnings, Reader *reader, Error *error) {
+static Status open_file(LogReader *files, size_t file, Text *warnings, FileReader *reader,
+                        Error *error) {
     const char *path = files->blame = files->request->files.names[file];
     Table table = {.noun = "dataset"};
     TRY(hdf5_open(path, reader->scratch, &reader->file, &table.header, error));
@@ -212,8 +216,8 @@ static Status open_file(Files *files, size_t file, Text *warnings, Reader *reade
     return STATUS_OK;
 }
 
-static Status begin_log(Files *files, Error *error) {
-    const Reader *first = &files->first;
+static Status begin_log(LogReader *files, Error *error) {
+    const FileReader *first = &files->first;
     const Columns *columns = &first->columns;
     const Selection *reward = &columns->blocks[columns_item_block(columns)];
     const char **names = NEW(files->scratch, const char *, reward->count);
@@ -235,14 +239,15 @@ static Status begin_log(Files *files, Error *error) {
     return STATUS_OK;
 }
 
-static Status read_key(const Reader *reader, size_t column, Arena *arena, const char ***labels,
+static Status read_key(const FileReader *reader, size_t column, Arena *arena, const char ***labels,
                        Error *error) {
     if (column == NO_COLUMN)
         return STATUS_OK;
     Hdf5Array array;
     TRY(find(reader, column, &array, error));
     if (array.count != reader->rows || array.dims[0] != reader->rows)
-        return misfit(reader, &array, "data.round and data.item need one label per row", error);
+        return refuse_shape(reader, &array, "data.round and data.item need one label per row",
+                            error);
     return hdf5_array_labels(&array, false, arena, labels, error);
 }
 
@@ -267,7 +272,7 @@ static Status survey_dates(const Part *part, const char *const *cells, Dates *da
 }
 
 /* labels: [the datasets of features], each NULL unless it is categorical. */
-static Status survey_features(Files *files, const Reader *reader, Arena *arena,
+static Status survey_features(LogReader *files, const FileReader *reader, Arena *arena,
                               const char ***labels, Error *error) {
     for (size_t at = 0; at < reader->columns.features.count; at++) {
         const Part *part = &reader->parts[at];
@@ -286,7 +291,7 @@ static Status survey_features(Files *files, const Reader *reader, Arena *arena,
     return STATUS_OK;
 }
 
-static Status add_rows(Files *files, size_t file, const Reader *reader, Arena *arena,
+static Status add_rows(LogReader *files, size_t file, const FileReader *reader, Arena *arena,
                        Error *error) {
     LogBuilder *builder = &files->builder;
     const size_t features = reader->columns.features.count, earlier = builder->header.rounds;
@@ -334,7 +339,7 @@ static Status read_part(const Part *part, const Dates *dates, Arena *arena, doub
     return STATUS_OK;
 }
 
-static void place_part(const Files *files, const Reader *reader, const Part *part,
+static void place_part(const LogReader *files, const FileReader *reader, const Part *part,
                        const double *numbers) {
     const size_t stride = reader->header.per_item ? 1 : reader->header.items;
     const size_t per_block = part->width / part->blocks;
@@ -347,7 +352,7 @@ static void place_part(const Files *files, const Reader *reader, const Part *par
     }
 }
 
-static Status fill_records(Files *files, size_t file, const Reader *reader, Arena *arena,
+static Status fill_records(LogReader *files, size_t file, const FileReader *reader, Arena *arena,
                            Error *error) {
     if (files->filled + reader->rows != files->builder.file_end[file])
         return FAIL(error, STATUS_BAD_INPUT, "it changed while it was read");
@@ -371,15 +376,16 @@ static Status fill_records(Files *files, size_t file, const Reader *reader, Aren
     return STATUS_OK;
 }
 
-typedef Status Pass(Files *files, size_t file, const Reader *reader, Arena *arena, Error *error);
+typedef Status Pass(LogReader *files, size_t file, const FileReader *reader, Arena *arena,
+                    Error *error);
 
 /* The first file stays open. The others are opened for each pass, since there may be thousands. */
-static Status pass_over_files(Files *files, Pass *pass, Error *error) {
+static Status pass_over_files(LogReader *files, Pass *pass, Error *error) {
     Status status = STATUS_OK;
     files->blame = files->request->files.names[0];
     for (size_t file = 0; status == STATUS_OK && file < files->request->files.count; file++) {
         Arena handles = {0}, values = {0};
-        Reader later = {.scratch = &handles};
+        FileReader later = {.scratch = &handles};
         if (file > 0)
             status = open_file(files, file, NULL, &later, error);
         if (status == STATUS_OK)
@@ -392,7 +398,7 @@ static Status pass_over_files(Files *files, Pass *pass, Error *error) {
     return STATUS_OK;
 }
 
-static Status read_log(Files *files, Arena *arena, Blob *log, Error *error) {
+static Status read_log(LogReader *files, Arena *arena, Blob *log, Error *error) {
     const LogRequest *request = files->request;
     const LogHeader *header = &files->builder.header;
     TRY(open_file(files, 0, &request->notes->warnings, &files->first, error));
@@ -410,10 +416,10 @@ static Status read_log(Files *files, Arena *arena, Blob *log, Error *error) {
 
 Status hdf5_log_read(const LogRequest *request, Arena *arena, Blob *log, Error *error) {
     Arena scratch = {0};
-    Files files = {.request = request,
-                   .scratch = &scratch,
-                   .first = {.scratch = &scratch},
-                   .selected = {.arena = &scratch}};
+    LogReader files = {.request = request,
+                       .scratch = &scratch,
+                       .first = {.scratch = &scratch},
+                       .selected = {.arena = &scratch}};
     Status status = STATUS_OK;
     H5E_BEGIN_TRY {
         status = read_log(&files, arena, log, error);

@@ -9,25 +9,12 @@
 #include "base/number.h"
 #include "data/names.h"
 #include "data/readers/csv_number.h"
-#include "data/readers/log_notes.h"
-#include "data/readers/past_decisions.h"
+#include "data/readers/dates.h"
 
 enum { LINE, ROUND, ITEM, LEVELS };
 
 static uint32_t *row_at(const LogBuilder *builder, size_t row) {
     return builder->rows + row * (LEVELS + builder->category_count);
-}
-
-static Status make_room(LogBuilder *builder, Error *error) {
-    size_t width = LEVELS + builder->category_count;
-    size_t room = builder->room > 0 ? 2 * builder->room : 16;
-    uint32_t *rows = NEW(builder->scratch, uint32_t, room * width);
-    TRY(ospo_arena_check(builder->scratch, error));
-    if (builder->room > 0)
-        memcpy(rows, builder->rows, builder->room * width * sizeof *rows);
-    builder->rows = rows;
-    builder->room = room;
-    return STATUS_OK;
 }
 
 static Status add_label(const LogBuilder *builder, Labels *labels, const char *text,
@@ -71,11 +58,20 @@ static RowName name_row(const LogBuilder *builder, size_t row) {
     return name;
 }
 
+static Status refuse_repeat(const LogBuilder *builder, const char *round, size_t earlier_row,
+                            Error *error) {
+    return FAIL(error, STATUS_BAD_INPUT,
+                "%s '%s' is also on %s %s; if each row is one item, name data.item",
+                builder->request->role == ROLE_TYPES ? "type" : "round", excerpt(round).text,
+                builder->row_noun, name_row(builder, earlier_row).text);
+}
+
 Status log_builder_add(LogBuilder *builder, size_t file, size_t line, const char *round,
                        const char *item, const char *const *levels, Error *error) {
     LogHeader *header = &builder->header;
-    if (header->rows == builder->room)
-        TRY(make_room(builder, error));
+    builder->rows = ospo_arena_grow(builder->scratch, builder->rows, header->rows,
+                                    (LEVELS + builder->category_count) * sizeof *builder->rows);
+    TRY(ospo_arena_check(builder->scratch, error));
     uint32_t *row = row_at(builder, header->rows);
     row[LINE] = (uint32_t)line;
     row[ROUND] = (uint32_t)header->rows;
@@ -85,29 +81,67 @@ Status log_builder_add(LogBuilder *builder, size_t file, size_t line, const char
         TRY(add_label(builder, &builder->items, item, &row[ITEM], error));
         header->items = builder->items.count;
     } else if (row[ROUND] != header->rows) {
-        return FAIL(error, STATUS_BAD_INPUT,
-                    "%s '%s' is also on %s %s; if each row is one item, name data.item",
-                    builder->request->role == ROLE_TYPES ? "type" : "round",
-                    excerpt(builder->rounds.names[row[ROUND]]).text, builder->row_noun,
-                    name_row(builder, row[ROUND]).text);
+        return refuse_repeat(builder, builder->rounds.names[row[ROUND]], row[ROUND], error);
     }
     for (size_t at = 0; at < builder->category_count; at++) {
         Category *category = &builder->categories[at];
         TRY(add_label(builder, &category->levels, levels[at], &row[LEVELS + at], error));
-        if (category->levels.count > LOG_MAX_LEVELS)
+        if (category->levels.count > LOG_MAX_LABELS)
             return FAIL(error, STATUS_BAD_INPUT,
                         "the categorical '%s' has more values than the limit of %d",
                         excerpt(log_builder_feature_name(builder, category->column)).text,
-                        LOG_MAX_LEVELS);
+                        LOG_MAX_LABELS);
     }
     builder->file_end[file] = ++header->rows;
     header->rounds = round ? builder->rounds.count : header->rows;
     return log_check_size(header, error);
 }
 
+/* Leaves dates->holds 0 unless the rounds' labels are one column of dates or times. */
+static Status survey_rounds(const LogBuilder *builder, Dates *dates, Error *error) {
+    const Labels *rounds = &builder->rounds;
+    for (size_t at = 0; at < rounds->count; at++) {
+        if (!is_date(rounds->names[at]) ||
+            dates_add(dates, rounds->names[at], error) != STATUS_OK) {
+            dates->holds = 0;
+            return STATUS_OK;
+        }
+    }
+    if (!builder->header.per_item || !dates->has_fixed || !dates_are_unordered(dates))
+        return STATUS_OK;
+    return FAIL(error, STATUS_BAD_INPUT,
+                "the rounds' dates are written in several ways, and '%s' may have the day or the "
+                "month first; write them as YYYY-MM-DD",
+                dates->either.text);
+}
+
+/* Makes one round of the spellings of one moment, such as 2024-01-31 and 2024-01-31 00:00. */
+static Status merge_rounds(LogBuilder *builder, Error *error) {
+    Labels *rounds = &builder->rounds;
+    Dates dates = {0};
+    TRY(survey_rounds(builder, &dates, error));
+    if (!dates.holds || (dates.has_fixed && dates_are_unordered(&dates)))
+        return STATUS_OK;
+    Labels instants = {.arena = builder->scratch};
+    size_t *merged = NEW(builder->scratch, size_t, rounds->count);
+    TRY(ospo_arena_check(builder->scratch, error));
+    for (size_t at = 0; at < rounds->count; at++) {
+        const char *name = rounds->names[at];
+        TRY(labels_add(&instants, dates_instant(&dates, name).text, &merged[at], error));
+        if (merged[at] != at && !builder->header.per_item)
+            return refuse_repeat(builder, name, merged[at], error);
+        rounds->names[merged[at]] = name;
+    }
+    for (size_t row = 0; row < builder->header.rows; row++)
+        row_at(builder, row)[ROUND] = (uint32_t)merged[row_at(builder, row)[ROUND]];
+    builder->header.rounds = rounds->count = instants.count;
+    builder->instants = instants.names;
+    return STATUS_OK;
+}
+
 typedef struct {
     double value;
-    const char *name;
+    const char *key, *name;
     uint32_t number;
 } SortedLabel;
 
@@ -116,7 +150,7 @@ static int compare_labels(const void *left, const void *right) {
     const SortedLabel *b = right;
     if (a->value != b->value)
         return a->value < b->value ? -1 : 1;
-    return name_compare(a->name, b->name);
+    return name_compare(a->key, b->key);
 }
 
 static bool is_number(const char *name) {
@@ -144,7 +178,8 @@ static Status sort_labels(LogBuilder *builder, Labels *labels, size_t field, Err
     bool numeric = all_are(labels, is_number);
     for (uint32_t at = 0; at < labels->count; at++) {
         const char *name = labels->names[at];
-        sorted[at] = (SortedLabel){numeric ? strtod(name, NULL) : 0, name, at};
+        const char *key = field == ROUND && builder->instants ? builder->instants[at] : name;
+        sorted[at] = (SortedLabel){numeric ? strtod(name, NULL) : 0, key, name, at};
     }
     qsort(sorted, labels->count, sizeof *sorted, compare_labels);
     for (uint32_t at = 0; at < labels->count; at++) {
@@ -216,7 +251,7 @@ static Status group_rows(LogBuilder *builder, uint32_t **order, Error *error) {
  * that neither their spelling nor the order of a round's rows has a bearing on a trial. */
 static Status write_levels(LogBuilder *builder, const uint32_t *order, Error *error) {
     Log *log = &builder->log;
-    size_t features = log->header.columns;
+    size_t labels = 0;
     for (size_t k = 0; k < builder->category_count; k++) {
         const Category *category = &builder->categories[k];
         Labels *known = &builder->request->vocabulary->levels[category->column];
@@ -231,11 +266,12 @@ static Status write_levels(LogBuilder *builder, const uint32_t *order, Error *er
             log->records[at * log->width + category->column] = (double)(rank[level] - 1);
         }
         log->levels[category->column] = (uint32_t)known->count;
-        features += known->count - 1;
+        labels += known->count;
     }
-    if (features > LOG_MAX_FEATURES)
-        return FAIL(error, STATUS_BAD_INPUT, "one-hot coding makes %zu features; the limit is %d",
-                    features, LOG_MAX_FEATURES);
+    if (labels > LOG_MAX_LABELS)
+        return FAIL(error, STATUS_BAD_INPUT,
+                    "the categorical columns have %zu labels; the limit is %d", labels,
+                    LOG_MAX_LABELS);
     return STATUS_OK;
 }
 
@@ -247,6 +283,8 @@ Status log_builder_lay_out(LogBuilder *builder, Arena *arena, Blob *log, Error *
     for (uint32_t at = 0; at < header->rows; at++)
         order[at] = at;
     TRY(log_note_labels(builder, error));
+    if (builder->request->role == ROLE_LOG)
+        TRY(merge_rounds(builder, error));
     if (header->per_item)
         TRY(group_rows(builder, &order, error));
     const LogRequest *request = builder->request;
@@ -350,6 +388,7 @@ Status log_builder_finish(LogBuilder *builder, Error *error) {
     }
     if (header->decided)
         TRY(finish_decisions(builder, header, error));
+    TRY(log_check_totals(builder, error));
     for (size_t k = 0; k < builder->category_count; k++) {
         const Category *category = &builder->categories[k];
         bool *is_gap = NEW(builder->scratch, bool, category->levels.count);

@@ -30,9 +30,9 @@ typedef struct {
     size_t category_count;
     size_t *file_end; /* [files]: how many rows there are up to each file's last, if it has any */
     Labels rounds, items;
-    uint32_t *rows; /* for each row: its line, round, item and the level of each category */
-    size_t room;
-    uint32_t *record_of; /* [rows] */
+    const char **instants; /* [rounds], where they are dates or times: as from dates_instant */
+    uint32_t *rows;        /* for each row: its line, round, item and the level of each category */
+    uint32_t *record_of;   /* [rows] */
     Log log;
 } LogBuilder;
 
@@ -70,5 +70,23 @@ Status log_builder_check(const LogBuilder *builder, size_t row, Error *error);
 
 /* Once all are in: counts the holes, and writes the request's notes. */
 Status log_builder_finish(LogBuilder *builder, Error *error);
+
+/* The builder's own steps, from log_notes.c, past_decisions.c and totals.c. */
+
+/* An item or a round whose name and rewards both show it to be a total is refused. An item gets a
+ * warning where only one of the two does. */
+Status log_check_totals(const LogBuilder *builder, Error *error);
+
+/* Warns of labels that look alike. Call it before they are sorted. */
+Status log_note_labels(const LogBuilder *builder, Error *error);
+
+/* missing: [features], how many cells each lacks. */
+Status log_note_contents(const LogBuilder *builder, const size_t *missing, Error *error);
+
+/* Refuses a record in which a chosen item has no outcome. */
+Status past_decisions_check(const LogHeader *header, const double *record, Error *error);
+
+/* Refuses totals that contradict their round, and sets header->unseen. record: the one to blame. */
+Status past_decisions_finish(const Log *log, LogHeader *header, size_t *record, Error *error);
 
 #endif

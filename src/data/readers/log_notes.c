@@ -1,30 +1,21 @@
-#include "data/readers/log_notes.h"
+/* What the user is told of a log that was read, in its request's notes. */
+#include "data/readers/log_builder.h"
 
 #include <string.h>
 
 #include "data/names.h"
 
-/* Names, each perhaps with a remark, of which the first that fit a few lines are shown. */
-typedef struct {
-    Text text;
-    size_t count, shown;
-} Listing;
-
-static void list(Listing *listing, const char *name, const char *remark) {
-    enum { ROOM = 400 };
-    listing->count++;
-    if (listing->text.size > ROOM)
-        return;
-    ospo_text_format(&listing->text, "%s%s", listing->shown++ ? ", " : "", excerpt(name).text);
-    if (*remark)
-        ospo_text_format(&listing->text, " (%s)", remark);
+/* Of the names that fit a few lines. */
+static Listing new_listing(const LogBuilder *builder) {
+    return (Listing){.text.arena = builder->scratch, .most_bytes = 401};
 }
 
-/* Ends the listing. */
-static const char *listed(Listing *listing) {
-    if (listing->shown < listing->count)
-        ospo_text_format(&listing->text, " and %zu more", listing->count - listing->shown);
-    return listing->count > 0 ? ospo_text_string(&listing->text) : "none";
+static void list(Listing *listing, const char *name, const char *remark) {
+    if (!ospo_listing_next(listing))
+        return;
+    ospo_text_add(&listing->text, excerpt(name).text);
+    if (*remark)
+        ospo_text_format(&listing->text, " (%s)", remark);
 }
 
 static void note_listing(const LogBuilder *builder, const char *label, Listing *listing) {
@@ -32,7 +23,7 @@ static void note_listing(const LogBuilder *builder, const char *label, Listing *
     if (listing->count == 0)
         ospo_note(facts, "%s: none", label);
     else
-        ospo_note(facts, "%s: %zu: %s", label, listing->count, listed(listing));
+        ospo_note(facts, "%s: %zu: %s", label, listing->count, ospo_listing_end(listing));
 }
 
 static Status warn_of_alike(const LogBuilder *builder, const Labels *labels, size_t column,
@@ -61,7 +52,7 @@ static void note_rounds(const LogBuilder *builder) {
     const LogRequest *request = builder->request;
     const LogHeader *header = &builder->header;
     Text *facts = &request->notes->facts;
-    Listing files = {.text.arena = builder->scratch}, items = {.text.arena = builder->scratch};
+    Listing files = new_listing(builder), items = new_listing(builder);
     for (size_t at = 0; at < request->files.count; at++) {
         const char *slash = strrchr(request->files.names[at], '/');
         list(&files, slash ? slash + 1 : request->files.names[at], "");
@@ -86,7 +77,7 @@ static void note_rounds(const LogBuilder *builder) {
     note_listing(builder, request->role == ROLE_RATES ? "types" : "items", &items);
 }
 
-static const char *held(uint32_t holds) {
+static const char *time_remark(uint32_t holds) {
     if (holds & HOLDS_DATES)
         return holds & HOLDS_TIMES ? "dates and times" : "dates";
     return holds & HOLDS_TIMES ? "times" : "";
@@ -96,7 +87,7 @@ static const char *held(uint32_t holds) {
 static Status note_features(const LogBuilder *builder, const size_t *missing, Error *error) {
     const LogRequest *request = builder->request;
     const size_t features = builder->header.columns;
-    Listing all = {.text.arena = builder->scratch}, holed = {.text.arena = builder->scratch};
+    Listing all = new_listing(builder), incomplete = new_listing(builder);
     Text remark = {.arena = builder->scratch};
     size_t holes = 0;
     for (size_t at = 0, end = 0; at < features; at = end) {
@@ -111,18 +102,18 @@ static Status note_features(const LogBuilder *builder, const size_t *missing, Er
             ospo_text_format(&remark, "%u label%s", builder->log.levels[at],
                              builder->log.levels[at] == 1 ? "" : "s");
         else
-            ospo_text_add(&remark, held(builder->holds[at]));
+            ospo_text_add(&remark, time_remark(builder->holds[at]));
         list(&all, name, ospo_text_string(&remark));
         TRY(warn_of_alike(builder, &request->vocabulary->levels[at], builder->sources[at], error));
         ospo_text_clear(&remark);
         ospo_text_format(&remark, "%s%zu",
                          lacking == builder->header.rows * (end - at) ? "all " : "", lacking);
         if (lacking > 0)
-            list(&holed, name, ospo_text_string(&remark));
+            list(&incomplete, name, ospo_text_string(&remark));
         holes += lacking;
     }
     note_listing(builder, "features", &all);
-    const char *where = listed(&holed), *plural = holes == 1 ? "" : "s";
+    const char *where = ospo_listing_end(&incomplete), *plural = holes == 1 ? "" : "s";
     if (holes == 0) {
         ospo_note(&request->notes->facts, "missing: none");
         return STATUS_OK;
@@ -144,14 +135,13 @@ static Status note_columns(const LogBuilder *builder, Error *error) {
     TRY(ospo_arena_check(builder->scratch, error));
     for (size_t at = 0; at < used.count; at++)
         is_used[used.at[at]] = true;
-    Listing consumed = {.text.arena = builder->scratch},
-            left_out = {.text.arena = builder->scratch};
+    Listing consumed = new_listing(builder), left_out = new_listing(builder);
     for (size_t block = 1; block < columns->first_limit; block++)
         for (size_t at = 0; at < columns->blocks[block].count; at++)
             list(&consumed, header.names[columns->blocks[block].at[at]], "");
     if (consumed.count > 0)
         ospo_note(&builder->request->notes->facts, "resources: %zu, from %s",
-                  (size_t)builder->header.resources, listed(&consumed));
+                  (size_t)builder->header.resources, ospo_listing_end(&consumed));
     for (size_t at = 0; at < header.count; at++)
         if (!is_used[at] && at != columns->round && at != columns->item && *header.names[at])
             list(&left_out, header.names[at], "");
@@ -159,10 +149,35 @@ static Status note_columns(const LogBuilder *builder, Error *error) {
     return ospo_arena_check(builder->scratch, error);
 }
 
+/* Of a block whose names do not show which item each column is for. */
+static void note_pairs(const LogBuilder *builder, size_t block) {
+    const Columns *columns = builder->columns;
+    const size_t lead = columns_lead_block(columns);
+    const char *const *names = columns->header.names;
+    Listing pairs = new_listing(builder);
+    for (size_t at = 0; at < columns->blocks[block].count; at++)
+        if (ospo_listing_next(&pairs))
+            ospo_text_format(&pairs.text, "%s with %s",
+                             excerpt(names[columns->blocks[lead].at[at]]).text,
+                             excerpt(names[columns->blocks[block].at[at]]).text);
+    const char *listed = ospo_listing_end(&pairs);
+    Notes *notes = builder->request->notes;
+    ospo_note(&notes->facts, "paired by position: %s", listed);
+    if (columns->pairings[block] == PAIRED_IN_DOUBT)
+        ospo_note(&notes->warnings,
+                  "%s: the names in %s do not match those in %s, so the columns are paired by "
+                  "position: %s; name them alike, or list both in one order",
+                  builder->request->path, columns_key(columns, block), columns_key(columns, lead),
+                  listed);
+}
+
 Status log_note_contents(const LogBuilder *builder, const size_t *missing, Error *error) {
     note_rounds(builder);
     if (builder->request->role == ROLE_RATES)
         return ospo_arena_check(builder->scratch, error);
     TRY(note_features(builder, missing, error));
+    for (size_t block = 0; block < builder->columns->block_count; block++)
+        if (builder->columns->pairings[block] != PAIRED_BY_NAME)
+            note_pairs(builder, block);
     return note_columns(builder, error);
 }

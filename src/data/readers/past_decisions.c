@@ -1,4 +1,5 @@
-#include "data/readers/past_decisions.h"
+/* The checks on a log of past decisions, which has only the outcomes that they showed. */
+#include "data/readers/log_builder.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,4 +1,7 @@
-#include "data/readers/row_names.h"
+/* R's write.table begins each row with its name, and gives that column no place in the header. A
+ * row that ends in a delimiter also has one cell too many, so the first rows must tell which it is.
+ */
+#include "data/readers/csv_header.h"
 
 #include <string.h>
 
@@ -50,7 +53,7 @@ static void add_row(const CsvRows *rows, const Columns *columns, Sample *sample)
     sample->whole &= whole;
     sample->quotes_all &= count_quotes(rows) >= 2 * (cells.count - 1) || ends_in_quote(rows);
     sample->ends_empty &= !*cells.names[cells.count - 1];
-    sample->last_is_used = columns && columns_reach(columns) == columns->header.count;
+    sample->last_is_used = columns && columns_least_width(columns) == columns->header.count;
     sample->outcomes_follow &= columns && outcomes_follow(columns, cells);
 }
 
@@ -73,7 +76,12 @@ static Status take_sample(const LogRequest *request, const CsvHeader *header, Na
     Labels seen = {.arena = arena};
     Columns columns;
     bool selected = false;
-    *sample = (Sample){true, true, true, true, true, true, .last_is_used = false};
+    *sample = (Sample){.could_be_named = true,
+                       .quoted = true,
+                       .whole = true,
+                       .quotes_all = true,
+                       .ends_empty = true,
+                       .outcomes_follow = true};
     for (size_t row = 0; row < SAMPLE_ROWS && sample->could_be_named; row++) {
         if (csv_rows_next(rows, error) != STATUS_OK || rows->cells.count == 0)
             break;

@@ -46,6 +46,19 @@ static Status compare_columns(const Vocabulary *vocabulary, const Columns *colum
                 selected.count, first.count, vocabulary->file);
 }
 
+/* A frame's category is categorical with no word in the config, so another file's may not be. */
+static Status compare_categories(const Vocabulary *vocabulary, const Columns *columns,
+                                 Error *error) {
+    const Selection features = columns->features;
+    for (size_t at = 0; at < features.count && at < vocabulary->feature_count; at++)
+        if (columns->categorical[features.at[at]] != vocabulary->categorical[at])
+            return FAIL(error, STATUS_BAD_INPUT,
+                        "'%s' is a category either here or in %s, but not in both; add it to "
+                        "data.categorical",
+                        excerpt(columns->header.names[features.at[at]]).text, vocabulary->file);
+    return STATUS_OK;
+}
+
 static bool same_layout(const LogHeader *one, const LogHeader *other) {
     return one->columns == other->columns && one->resources == other->resources &&
            one->per_item == other->per_item && (one->per_item || one->items == other->items);
@@ -58,6 +71,7 @@ Status vocabulary_admit(Vocabulary *vocabulary, const char *file, const Columns 
     TRY(list_selected(columns, arena, &selected, error));
     if (vocabulary->file) {
         TRY(compare_columns(vocabulary, columns, selected, error));
+        TRY(compare_categories(vocabulary, columns, error));
         if (!same_layout(header, &vocabulary->header))
             return FAIL(error, STATUS_BAD_INPUT,
                         "it has other numbers of features, items or resources than %s",
@@ -72,18 +86,24 @@ Status vocabulary_admit(Vocabulary *vocabulary, const char *file, const Columns 
     *vocabulary = (Vocabulary){.arena = arena,
                                .file = file,
                                .columns = selected,
+                               .categorical = NEW(arena, bool, columns->features.count),
+                               .feature_count = columns->features.count,
                                .decided = columns_have_decision(columns),
                                .shared = count_shared(columns, columns->totals),
                                .header = *header,
                                .levels = NEW(arena, Labels, header->columns),
-                               .holds = NEW(arena, uint32_t, header->columns)};
+                               .holds = NEW(arena, uint32_t, header->columns),
+                               .features = NEW(arena, const char *, header->columns),
+                               .places = NEW(arena, size_t, header->columns)};
     TRY(ospo_arena_check(arena, error));
+    for (size_t at = 0; at < columns->features.count; at++)
+        vocabulary->categorical[at] = columns->categorical[columns->features.at[at]];
     for (size_t at = 0; at < header->columns; at++)
         vocabulary->levels[at] = (Labels){.arena = arena, .by_key = true};
     return STATUS_OK;
 }
 
-static const char *held(uint32_t holds) {
+static const char *kind_of_values(uint32_t holds) {
     if (holds & HOLDS_NUMBERS)
         return "numbers";
     return holds & HOLDS_DATES ? "dates" : "times";
@@ -92,11 +112,14 @@ static const char *held(uint32_t holds) {
 Status vocabulary_add_holds(Vocabulary *vocabulary, size_t column, const char *name, uint32_t holds,
                             Error *error) {
     uint32_t *known = &vocabulary->holds[column];
-    if (holds && *known && strcmp(held(holds), held(*known)) != 0)
+    if (holds && *known && strcmp(kind_of_values(holds), kind_of_values(*known)) != 0)
         return FAIL(error, STATUS_BAD_INPUT, "'%s' holds %s, but %s in %s", excerpt(name).text,
-                    held(holds), held(*known), vocabulary->file);
+                    kind_of_values(holds), kind_of_values(*known), vocabulary->file);
     *known |= holds;
-    return STATUS_OK;
+    const bool goes_on = column > 0 && strcmp(vocabulary->features[column - 1], name) == 0;
+    vocabulary->features[column] = ospo_arena_text(vocabulary->arena, name);
+    vocabulary->places[column] = goes_on ? vocabulary->places[column - 1] + 1 : 0;
+    return ospo_arena_check(vocabulary->arena, error);
 }
 
 Status vocabulary_keep_rounds(Vocabulary *vocabulary, const Labels *rounds, Error *error) {

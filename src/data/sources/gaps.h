@@ -1,4 +1,4 @@
-/* Fills the missing features of a sequence of rounds, from earlier rounds of the sequence.
+/* Online mean imputation of missing features, from earlier rounds only.
  *
  * A gap gets the mean of its item's earlier values; or, where there are none, that of all items' so
  * far. A feature that has had no value at all gets 0, and is from then on counted from its first
@@ -16,19 +16,28 @@ typedef struct {
 } RunningMean;
 
 typedef struct {
-    size_t rows, features; /* of a round: a row for each item, or one for all */
-    size_t seen;           /* rounds so far */
-    RunningMean *own;      /* [rows][features] */
-    RunningMean *pooled;   /* [features] */
-    double *origin;        /* [features]; NaN from a gap with nothing before it until a value */
-    double *fills;         /* of the rounds so far, so that any can be filled again */
-    size_t *first_fill;    /* [rounds + 1] */
+    size_t features;
+    size_t seen;         /* rounds so far */
+    RunningMean *own;    /* [items][features] */
+    RunningMean *pooled; /* [features] */
+    double *origin;      /* [features]; NaN from a gap with nothing before it until a value */
+    double *fills;       /* of the rounds so far, so that any can be filled again */
+    size_t *first_fill;  /* [rounds + 1] */
 } Gaps;
 
-/* gaps: how many NaNs the rounds have in all, at most. The caller checks the arena. */
-Gaps *gaps_create(size_t rounds, size_t rows, size_t features, size_t gaps, Arena *arena);
+/* items: 1 where they share their features. gaps: how many NaNs the rounds have in all, at most.
+ * The caller checks the arena. */
+Gaps *gaps_create(size_t rounds, size_t items, size_t features, size_t gaps, Arena *arena);
 
-/* round: at most `seen`. features: [rows][features]. present: [rows], or NULL where all are. */
-void gaps_fill(Gaps *gaps, size_t round, double *features, const uint8_t *present);
+/* A round's features: a row for each place, or one for all. */
+typedef struct {
+    size_t count;
+    double *features;       /* [count][features] */
+    const uint8_t *present; /* [count]; or NULL where all are */
+    const uint32_t *ids;    /* [count], as in an Offer */
+} FeatureRows;
+
+/* round: at most `seen`. */
+void gaps_fill(Gaps *gaps, size_t round, const FeatureRows *rows);
 
 #endif

@@ -1,4 +1,5 @@
-#include "data/sources/item_match.h"
+/* Which of the region's items each of a log's items is. */
+#include "data/sources/logs.h"
 
 #include <ctype.h>
 #include <string.h>

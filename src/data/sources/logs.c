@@ -5,15 +5,14 @@
 
 #include "data/labels.h"
 #include "data/names.h"
-#include "data/sources/calendar.h"
-#include "data/sources/item_match.h"
 
 RoundTable logs_table(const Logs *logs, size_t rounds, Arena *arena) {
     const LogHeader *header = &logs->main.log.header;
-    RoundTable table = {.items = header->items,
-                        .feature_count = ospo_shape_width(&logs->shape, header->items),
-                        .outcome_count = (1 + header->resources) * header->items,
-                        .limit_count = header->limited ? header->resources * header->items : 0};
+    const size_t items = logs->problem->items;
+    RoundTable table = {.items = items,
+                        .feature_count = ospo_shape_width(&logs->shape, items),
+                        .outcome_count = ospo_outcome_size(logs->problem),
+                        .limit_count = header->limited ? header->resources * items : 0};
     const size_t features = rounds * table.feature_count, outcomes = rounds * table.outcome_count,
                  limits = rounds * table.limit_count, marks = rounds * table.items;
     table.features = NEW(arena, double, features);
@@ -21,6 +20,7 @@ RoundTable logs_table(const Logs *logs, size_t rounds, Arena *arena) {
     table.limits = header->limited ? NEW(arena, double, limits) : NULL;
     table.decision = logs->history.log.header.decided ? NEW(arena, double, table.items) : NULL;
     table.present = header->per_item ? NEW(arena, uint8_t, marks) : NULL;
+    table.ids = ospo_is_packed(logs->problem) ? NEW(arena, uint32_t, marks) : NULL;
     return table;
 }
 
@@ -28,35 +28,8 @@ Arrival round_table_at(const RoundTable *table, size_t row) {
     return (Arrival){.features = table->features + row * table->feature_count,
                      .present = table->present ? table->present + row * table->items : NULL,
                      .outcome = table->outcomes + row * table->outcome_count,
-                     .limit = table->limits ? table->limits + row * table->limit_count : NULL};
-}
-
-static size_t coded_size(const Log *main, size_t column) {
-    if (main->levels[column] == 0)
-        return 1;
-    return log_is_categorical(main, column) ? main->levels[column]
-                                            : calendar_size(main->levels[column]);
-}
-
-/* By the levels of data.file, which is read last and so has them all. `features` is zero on entry.
- *
- * One hole anywhere gives every column of numbers or dates an indicator. A model's size bears on
- * its first decision, so indicators for some columns alone would tell which have holes to come. */
-static void code_features(const Logs *logs, const double *record, double *features) {
-    const Log *main = &logs->main.log;
-    for (size_t column = 0; column < main->header.columns; column++) {
-        if (main->levels[column] == 0)
-            *features = record[column];
-        else if (log_is_categorical(main, column))
-            features[(size_t)record[column]] = 1;
-        else
-            calendar_code(main->levels[column], record[column], features);
-        features += coded_size(main, column);
-    }
-    if (logs->gaps)
-        for (size_t column = 0; column < main->header.columns; column++)
-            if (!log_is_categorical(main, column))
-                *features++ = isnan(record[column]) != 0;
+                     .limit = table->limits ? table->limits + row * table->limit_count : NULL,
+                     .ids = table->ids ? table->ids + row * table->items : NULL};
 }
 
 /* Takes [blocks][count] numbers to their items' places in [blocks][items], and returns their end.
@@ -83,10 +56,24 @@ static const double *place_past(const LogHeader *header, const double *record,
     return record + layout.limit;
 }
 
-static void place_outcome(const LogHeader *header, const double *record, const size_t *position,
-                          const RoundTable *table, size_t row) {
+/* Where the log or the outcome is sparse. The outcome has been cleared. */
+static void place_uses(const Logs *logs, const LogHeader *header, const double *record,
+                       const size_t *position, double *outcome) {
+    for (size_t item = 0; item < (header->per_item ? 1 : header->items); item++) {
+        outcome[position[item]] = record[header->columns + item];
+        ospo_problem_set_uses(logs->problem, outcome, position[item], logs->uses,
+                              log_list_uses(header, record, item, logs->uses));
+    }
+}
+
+static void place_outcome(const Logs *logs, const LogHeader *header, const double *record,
+                          const size_t *position, const RoundTable *table, size_t row) {
     const size_t count = header->per_item ? 1 : table->items;
     double *outcome = table->outcomes + row * table->outcome_count;
+    if (header->uses > 0 || ospo_is_sparse(logs->problem)) {
+        place_uses(logs, header, record, position, outcome);
+        return;
+    }
     const double *limits = header->decided
                                ? place_past(header, record, position, outcome, table)
                                : place_blocks(record + header->columns, position, count, outcome,
@@ -108,6 +95,44 @@ static void keep_totals_once(const LogHeader *header, const RoundTable *table, d
                 outcome[j] = j == largest && amount != 0 ? outcome[j] / amount : 0;
 }
 
+/* Sets ids [places] to the items of a round in their order, and 0 after them. Insertion sort takes
+ * linear time, as only a log beside data.file can have them in another order. */
+static void list_items(const PlacedLog *from, size_t round, size_t places, uint32_t *ids) {
+    const uint32_t *items = from->log.row_item + from->log.first_row[round];
+    const size_t count = from->log.first_row[round + 1] - from->log.first_row[round];
+    memset(ids, 0, places * sizeof *ids);
+    for (size_t n = 0; n < count; n++) {
+        const uint32_t id = (uint32_t)from->position[items[n]];
+        size_t at = n;
+        for (; at > 0 && ids[at - 1] > id; at--)
+            ids[at] = ids[at - 1];
+        ids[at] = id;
+    }
+}
+
+/* Of the n-th item of a round whose items are packed. */
+static size_t find_place(const uint32_t *ids, size_t n, size_t item) {
+    while (ids[n] < item)
+        n++;
+    while (ids[n] > item)
+        n--;
+    return n;
+}
+
+/* Of a table with a row for each item. */
+static void clear_round(const Logs *logs, const RoundTable *table, size_t row) {
+    uint8_t *present = table->present + row * table->items;
+    const size_t used = ospo_places_used(present, table->items);
+    memset(table->features + row * table->feature_count, 0,
+           used * (table->feature_count / table->items) * sizeof *table->features);
+    memset(present, 0, used);
+    ospo_problem_clear(logs->problem, table->outcomes + row * table->outcome_count);
+    if (table->decision)
+        memset(table->decision, 0, table->items * sizeof *table->decision);
+    if (table->limits)
+        memset(table->limits + row * table->limit_count, 0, table->limit_count * sizeof(double));
+}
+
 /* Missing features are left NaN. */
 static void write_round(const Logs *logs, const PlacedLog *from, size_t place,
                         const RoundTable *table, size_t row) {
@@ -115,34 +140,39 @@ static void write_round(const Logs *logs, const PlacedLog *from, size_t place,
     const size_t round = from->order ? from->order[place] : place;
     const size_t items = table->items;
     double *features = table->features + row * table->feature_count;
-    memset(features, 0, table->feature_count * sizeof *features);
     if (!table->present) {
+        memset(features, 0, table->feature_count * sizeof *features);
+        if (ospo_is_sparse(logs->problem))
+            ospo_problem_clear(logs->problem, table->outcomes + row * table->outcome_count);
         const double *record = log->records + round * log->width;
-        code_features(logs, record, features);
-        place_outcome(&log->header, record, from->position, table, row);
+        logs_write_features(logs, record, features);
+        place_outcome(logs, &log->header, record, from->position, table, row);
         return;
     }
-    memset(table->outcomes + row * table->outcome_count, 0, table->outcome_count * sizeof(double));
-    memset(table->present + row * items, 0, items);
-    if (table->decision)
-        memset(table->decision, 0, items * sizeof *table->decision);
-    if (table->limits)
-        memset(table->limits + row * table->limit_count, 0, table->limit_count * sizeof(double));
+    clear_round(logs, table, row);
+    uint32_t *ids = table->ids ? table->ids + row * items : NULL;
+    if (ids)
+        list_items(from, round, items, ids);
     for (size_t at = log->first_row[round]; at < log->first_row[round + 1]; at++) {
         const double *record = log->records + at * log->width;
-        const size_t *item = &from->position[log->row_item[at]];
-        table->present[row * items + *item] = 1;
-        code_features(logs, record, features + *item * logs->shape.features);
-        place_outcome(&log->header, record, item, table, row);
+        const size_t item = from->position[log->row_item[at]];
+        const size_t j = ids ? find_place(ids, at - log->first_row[round], item) : item;
+        table->present[row * items + j] = 1;
+        logs_write_features(logs, record, features + j * logs->shape.features);
+        place_outcome(logs, &log->header, record, &j, table, row);
     }
 }
 
 static void load_round(const Logs *logs, const PlacedLog *from, size_t place,
                        const RoundTable *table, size_t row) {
     write_round(logs, from, place, table, row);
-    if (logs->gaps)
-        gaps_fill(logs->gaps, from->start + place, table->features + row * table->feature_count,
-                  round_table_at(table, row).present);
+    if (!logs->gaps)
+        return;
+    const Arrival written = round_table_at(table, row);
+    const FeatureRows rows = {written.present ? table->items : 1,
+                              table->features + row * table->feature_count, written.present,
+                              written.ids};
+    gaps_fill(logs->gaps, from->start + place, &rows);
 }
 
 Arrival logs_load(const Logs *logs, const PlacedLog *from, size_t round, const RoundTable *table,
@@ -179,6 +209,7 @@ Status logs_forecast(const Logs *logs, const PlacedLog *from, const double *rate
     *made = (Forecast){.types = types,
                        .features = table.features,
                        .present = table.present,
+                       .ids = table.ids,
                        .outcomes = table.outcomes,
                        .limits = table.limits,
                        .rates = rates};
@@ -225,52 +256,25 @@ static Status place_beside(const SourceRequest *request, DataFile file, const Pl
     return STATUS_OK;
 }
 
-/* Sets the shape's features, and makes room for filling any holes. */
-static Status lay_out_features(Logs *logs, Arena *arena, Error *error) {
-    const Log *main = &logs->main.log;
-    const LogHeader *forecast = &logs->forecast.log.header, *history = &logs->history.log.header;
-    const size_t holes = (size_t)forecast->holes + history->holes + main->header.holes;
-    size_t widest = 0;
-    for (size_t column = 0; column < main->header.columns; column++) {
-        const size_t size = coded_size(main, column);
-        const bool may_lack = holes > 0 && !log_is_categorical(main, column);
-        logs->shape.features += size + may_lack;
-        widest = may_lack && size > widest ? size : widest;
-    }
-    if (logs->shape.features > LOG_MAX_FEATURES)
-        return REFUSE(error, "data.features",
-                      "with those for dates and missing values there are %zu features; the limit "
-                      "is %d",
-                      logs->shape.features, LOG_MAX_FEATURES);
-    logs->history.start = forecast->rounds;
-    logs->main.start = forecast->rounds + history->rounds;
-    if (holes > 0)
-        logs->gaps = gaps_create(logs->main.start + main->header.rounds,
-                                 main->header.per_item ? main->header.items : 1,
-                                 logs->shape.features, holes * widest, arena);
-    return ospo_arena_check(arena, error);
-}
-
-/* With something known on arrival, the default count stands for no features. */
+/* The default count stands for no features. */
 static Status check_features(const PolicySettings *policy, Error *error) {
     enum { DEFAULT_FEATURES = 5 };
-    if (policy->features.count == 0 ||
-        (policy->known && policy->features.count == DEFAULT_FEATURES))
+    if (policy->features.count == 0 || policy->features.count == DEFAULT_FEATURES)
         return STATUS_OK;
     return REFUSE(error, "data.features",
                   "a log needs data.features as a list of its columns, as in [x*] or [day, price], "
-                  "and not as a number; with feedback.known it may be left out");
+                  "and not as a number");
 }
 
 /* A history must have all that the policy would have been shown. */
 static Status check_shown(const SourceRequest *request, const LogHeader *history, Error *error) {
     const PolicySettings *policy = request->policy;
     const char *path = source_file_path(request->data, FILE_HISTORY);
-    const int lacking = history->unseen & policy->known;
-    if (history->totals && policy->feedback != FEEDBACK_TOTAL)
+    const int lacking = history->unseen & policy->feedback.known;
+    if (history->totals && policy->feedback.kind != FEEDBACK_TOTAL)
         return REFUSE(error, history->totals & KNOWN_REWARD ? "data.earned" : "data.consumed",
                       "%s has only totals, so feedback.kind must be total", path);
-    if (history->decided && policy->feedback == FEEDBACK_FULL)
+    if (history->decided && policy->feedback.kind == FEEDBACK_FULL)
         return REFUSE(error, "data.decision",
                       "%s is a log of past decisions, so feedback.kind must be chosen or total",
                       path);
@@ -312,6 +316,8 @@ Status logs_open(const SourceRequest *request, Arena *arena, Logs *logs, Error *
     ItemMatch match;
     TRY(item_match(&log, request->problem->region, arena, &match, error));
     *logs = (Logs){.main = {.log = log, .position = match.position},
+                   .problem = request->problem,
+                   .uses = NEW(arena, ResourceUse, log.header.resources),
                    .shape = {.horizon = source_horizon(request),
                              .per_item = log.header.per_item,
                              .raw = true,
@@ -326,7 +332,7 @@ Status logs_open(const SourceRequest *request, Arena *arena, Logs *logs, Error *
     }
     if (request->files[FILE_FORECAST].size > 0)
         TRY(place_beside(request, FILE_FORECAST, &logs->main, arena, &logs->forecast, error));
-    TRY(lay_out_features(logs, arena, error));
+    TRY(logs_lay_out_features(logs, request->policy, arena, error));
     if (!logs->forecast.position)
         return STATUS_OK;
     return logs_forecast(logs, &logs->forecast, NULL, request->problem, arena,

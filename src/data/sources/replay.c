@@ -8,24 +8,27 @@ typedef struct {
     Logs logs;
     size_t set_aside; /* rounds at the start of the order, for the history */
     uint64_t seed;
-    uint32_t *order; /* [rounds]; NULL for the file's order */
-    bool shuffled;   /* put off to the first arrival, so that checking a sweep stays quick */
+    /* [rounds]; NULL for the file's order. Shuffled on first use, so that checking is quick. */
+    uint32_t *order;
     RoundTable room;
 } LogSource;
 
-/* Where a round stands in the order, which is ready afterwards. */
-static size_t turn_of(LogSource *replay, size_t round) {
-    if (replay->order && !replay->shuffled) {
-        ospo_random_order(replay->seed, STREAM_SHUFFLE, 0, replay->order,
-                          replay->logs.main.log.header.rounds);
-        replay->logs.main.order = replay->order;
-        replay->shuffled = true;
-    }
+static void shuffle_once(LogSource *replay) {
+    if (!replay->order || replay->logs.main.order)
+        return;
+    ospo_random_order(replay->seed, STREAM_SHUFFLE, 0, replay->order,
+                      replay->logs.main.log.header.rounds);
+    replay->logs.main.order = replay->order;
+}
+
+/* Where a round stands in the order. */
+static size_t turn_of(const LogSource *replay, size_t round) {
     return round >= HISTORY_START ? round - HISTORY_START : replay->set_aside + round;
 }
 
 static size_t place(Source *source, size_t round) {
     LogSource *replay = (LogSource *)source;
+    shuffle_once(replay);
     const size_t at = turn_of(replay, round);
     return 1 + (replay->order ? replay->order[at] : at);
 }
@@ -35,6 +38,7 @@ static Arrival arrival(Source *source, size_t round) {
     const Logs *logs = &replay->logs;
     if (round >= HISTORY_START && logs->history.position)
         return logs_load(logs, &logs->history, round - HISTORY_START, &replay->room, 0);
+    shuffle_once(replay);
     return logs_load(logs, &logs->main, turn_of(replay, round), &replay->room, 0);
 }
 

@@ -8,14 +8,32 @@
 #include "base/random.h"
 #include "learn/losses/loss.h"
 
+/* Gives each lane's n-th present item the noise of place n. */
+static void move_to_present(const Batch *batch, float *noise) {
+    for (size_t lane = 0; lane < batch->lanes; lane++) {
+        size_t from = lane;
+        for (size_t at = lane; at < batch->size; at += batch->lanes)
+            from += batch->present[at] != 0 ? batch->lanes : 0;
+        for (size_t at = batch->size + lane; from > lane;) {
+            at -= batch->lanes;
+            if (batch->present[at] != 0)
+                noise[at] = noise[from -= batch->lanes];
+        }
+    }
+}
+
 static void draw_noise(const Batch *batch, uint64_t sample, float *noise) {
-    uint64_t index = (batch->step * (uint64_t)batch->task->settings.samples + sample) * batch->size;
+    const Problem *problem = batch->task->problem;
+    const uint64_t index = (batch->step * (uint64_t)batch->task->settings.samples + sample) *
+                           problem->catalog * batch->lanes;
     for (size_t at = 0; at < batch->size; at += LANES) {
         double normals[LANES];
         ospo_random_normals(batch->task->seed, STREAM_PERTURBATION, index + at, normals, LANES);
         for (size_t i = 0; i < LANES; i++)
             noise[at + i] = (float)normals[i];
     }
+    if (problem->long_catalog && batch->present)
+        move_to_present(batch, noise);
 }
 
 static Status gradient(const Batch *batch, Error *error) {
@@ -33,7 +51,7 @@ static Status gradient(const Batch *batch, Error *error) {
 }
 
 static double estimate(const Task *task) {
-    return ospo_recall_estimate(task, 1, (double)task->settings.samples);
+    return ospo_oracle_cache_estimate(task, 1, (double)task->settings.samples);
 }
 
 const Loss ospo_fenchel_young = {

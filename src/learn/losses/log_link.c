@@ -14,7 +14,7 @@
 static Status gradient(const Batch *batch, Error *error) {
     (void)error;
     for (size_t k = 0, at = 0; k < batch->task->blocks; k++, at += batch->size) {
-        const BlockScale *block = &batch->scales[batch->task->first + k];
+        const BlockScale *block = &batch->scales[batch->task->first_target_block + k];
         const BlockScale scale = ospo_output_scale(batch->task, block);
         /* A block that has been all zeros has no scale yet. */
         const bool known = block->size > 0;

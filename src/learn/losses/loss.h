@@ -2,22 +2,27 @@
 #ifndef OSPO_LEARN_LOSSES_LOSS_H
 #define OSPO_LEARN_LOSSES_LOSS_H
 
-#include "learn/losses/recall.h"
+#include "learn/losses/oracle_cache.h"
 
 /* The arrays are [items][lanes] for a loss on costs, and [blocks][items][lanes] otherwise. */
 typedef struct {
     const Task *task;
-    const BlockScale
-        *scales; /* [row_blocks]: the reward's first, and the targets' from task->first on */
-    size_t lanes, count;    /* the lanes past `count` are ignored */
-    size_t size;            /* items * lanes */
-    uint64_t step;          /* counts the batches, for a loss that draws random numbers */
-    const float *present;   /* [items][lanes], 1 or 0; NULL where every item always is */
-    const float *predicted; /* c_hat, or the model's outputs z before any scaling */
-    const float *actual;    /* c, or the targets */
-    float *gradient;        /* of the sum over lanes, with respect to `predicted` */
-    float *spare, *shifted; /* [items][lanes] of scratch; ospo_batch_solve uses `shifted` */
-    Recall *recall;         /* for ospo_batch_solve; or NULL */
+    const BlockScale *scales;  /* [row_blocks]: the reward's first, and the targets' from
+                                  task->first_target_block on */
+    size_t lanes, count;       /* the lanes past `count` are ignored */
+    size_t size;               /* items * lanes */
+    uint64_t step;             /* counts the batches, for a loss that draws random numbers */
+    const float *present;      /* [items][lanes], 1 or 0; NULL where every item always is */
+    const float *predicted;    /* c_hat, or the model's outputs z before any scaling */
+    const float *actual;       /* c, or the targets */
+    float *gradient;           /* of the sum over lanes, with respect to `predicted` */
+    float *spare, *shifted;    /* [items][lanes] of scratch; ospo_batch_solve uses `shifted` */
+    OracleCache *oracle_cache; /* for ospo_batch_solve; or NULL */
+    /* Where the batch comes from, which no built-in loss needs. */
+    const History *history;
+    const uint32_t *rows; /* [lanes] */
+    const float *x;       /* [inputs][examples * lanes] */
+    const double *price;  /* [resources] */
 } Batch;
 
 typedef enum {

@@ -36,7 +36,7 @@ static Status gradient(const Batch *batch, Error *error) {
 }
 
 static double estimate(const Task *task) {
-    return ospo_recall_estimate(task, 0, 2);
+    return ospo_oracle_cache_estimate(task, 0, 2);
 }
 
 const Loss ospo_perturbation_gradient = {

@@ -25,7 +25,8 @@ struct SolutionCache {
     size_t *place; /* [lanes]: whose it is */
 };
 
-Status ospo_cache_create(const Region *region, size_t lanes, SolutionCache **cache, Error *error) {
+Status ospo_solutions_create(const Region *region, size_t lanes, SolutionCache **cache,
+                             Error *error) {
     Arena *arena = region->context->arena;
     const size_t width = region->items + 1, fitting = PAGE + FLOATS_MOST / width;
     const size_t capacity = fitting < DECISIONS_MOST ? fitting : DECISIONS_MOST;
@@ -53,7 +54,7 @@ static float *decision_at(const SolutionCache *cache, size_t place) {
     return cache->decisions + place * (cache->items + 1);
 }
 
-void ospo_cache_add(SolutionCache *cache, const float *decision, size_t lane, double extra) {
+void ospo_solutions_add(SolutionCache *cache, const float *decision, size_t lane, double extra) {
     uint64_t hash = 0;
     for (size_t j = 0; j < cache->items; j++) {
         uint32_t bits = 0;
@@ -120,7 +121,7 @@ static size_t search_page(SolutionCache *cache, size_t first, const float *cost)
     return count;
 }
 
-void ospo_cache_answer(SolutionCache *cache, const float *cost, bool *wanted, float *decision) {
+void ospo_solutions_answer(SolutionCache *cache, const float *cost, bool *wanted, float *decision) {
     take_costs(cache, cost, wanted);
     for (size_t first = 0; search_page(cache, first, cost) == PAGE;)
         first += PAGE;

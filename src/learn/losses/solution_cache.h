@@ -8,13 +8,14 @@
 typedef struct SolutionCache SolutionCache;
 
 /* Costs and decisions below are [items][lanes]. */
-Status ospo_cache_create(const Region *region, size_t lanes, SolutionCache **cache, Error *error);
+Status ospo_solutions_create(const Region *region, size_t lanes, SolutionCache **cache,
+                             Error *error);
 
 /* Keeps one lane's decision, with the reward of the region's other columns. */
-void ospo_cache_add(SolutionCache *cache, const float *decision, size_t lane, double extra);
+void ospo_solutions_add(SolutionCache *cache, const float *decision, size_t lane, double extra);
 
 /* Gives each lane that is `wanted` the best kept decision with no item of cost -infinity, and
  * clears its flag. The flag stays where there is none, or where another cost is not finite. */
-void ospo_cache_answer(SolutionCache *cache, const float *cost, bool *wanted, float *decision);
+void ospo_solutions_answer(SolutionCache *cache, const float *cost, bool *wanted, float *decision);
 
 #endif

@@ -14,7 +14,7 @@ static Status gradient(const Batch *batch, Error *error) {
 }
 
 static double estimate(const Task *task) {
-    return ospo_recall_estimate(task, 1, 1);
+    return ospo_oracle_cache_estimate(task, 1, 1);
 }
 
 const Loss ospo_spo_plus = {"spo_plus",

@@ -18,13 +18,13 @@ static Status outcome_gradient(const Batch *batch, Error *error) {
     const Task *task = batch->task;
     const Kernels *kernels = task->context->kernels;
     const float reward = ospo_output_scale(task, batch->scales).size;
-    const size_t rewards = task->known & KNOWN_REWARD ? 0 : 1;
+    const size_t rewards = task->spec->reward_known ? 0 : 1;
     if (rewards)
         kernels->combine(2 * reward * reward, batch->predicted, -2 * reward, batch->actual,
                          batch->size, batch->gradient);
     const float weight = reward > 0 ? 2 * reward * reward : 2;
     for (size_t k = rewards, at = k * batch->size; k < task->blocks; k++, at += batch->size) {
-        const float s = ospo_output_scale(task, &batch->scales[task->first + k]).size;
+        const float s = ospo_output_scale(task, &batch->scales[task->first_target_block + k]).size;
         float *gradient = batch->gradient + at;
         if (s < FLT_MIN) {
             memset(gradient, 0, batch->size * sizeof *gradient);

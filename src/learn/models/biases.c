@@ -1,15 +1,17 @@
 #include "learn/models/biases.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "learn/intercepts.h"
+#include "learn/models/level.h"
 
 /* Enough to clear a bias at every step, at any rate in use. */
 #define DECAY_MOST 1e9
 
 Status ospo_biases_create(const History *history, Network *network, Biases *biases, Error *error) {
     const Task *task = history->task;
-    const size_t items = task->intercepts ? task->copies : 0, start = network->head_size;
+    const size_t items = ospo_intercept_count(task), start = network->head_size;
     const size_t count = task->blocks * items;
     network->head_size += ospo_pad(items);
     *biases = (Biases){history, items, start, network->head_size,
@@ -30,7 +32,8 @@ void ospo_biases_refresh(Biases *biases) {
         fmin((double)ospo_history_held(history), 1 / (1 - task->settings.forgetting));
     for (size_t k = 0; k < task->blocks; k++) {
         const ItemSpread spread = ospo_item_spread(history, k);
-        const double unit = ospo_output_scale(task, &history->blocks[task->first + k]).size;
+        const BlockScale net = ospo_net_scale(history, task->first_target_block + k);
+        const double unit = ospo_output_scale(task, &net).size;
         const double noise = fmax(spread.within / fmax(unit, 1e-30), 0.01);
         for (size_t j = 0; j < biases->items; j++) {
             const double presence = history->appearances[j] / fmax((double)*history->rounds, 1);
@@ -57,8 +60,9 @@ void ospo_biases_forward(const Biases *biases, const Weights *weights, const Inp
     if (biases->items == 0)
         return;
     for (size_t k = 0; k < weights->head_count; k++)
-        ospo_intercepts_add(weights->heads + k * biases->head_size + biases->start, biases->items,
-                            inputs->lanes, z + k * inputs->columns);
+        ospo_intercepts_add(biases->history->task,
+                            weights->heads + k * biases->head_size + biases->start, inputs,
+                            z + k * inputs->columns);
 }
 
 void ospo_biases_backward(const Biases *biases, size_t heads, const Inputs *inputs,
@@ -69,8 +73,15 @@ void ospo_biases_backward(const Biases *biases, size_t heads, const Inputs *inpu
      */
     const Task *task = biases->history->task;
     const float *ones = inputs->x + task->features * inputs->columns;
-    for (size_t k = 0; k < heads; k++, slope += inputs->columns, gradient += biases->head_size)
-        for (size_t j = 0, at = 0; j < biases->items; j++, at += inputs->lanes)
-            gradient[biases->start + j] =
-                task->context->kernels->dot(slope + at, ones + at, inputs->lanes);
+    for (size_t k = 0; k < heads; k++, slope += inputs->columns, gradient += biases->head_size) {
+        float *own = gradient + biases->start;
+        if (ospo_is_packed(task->problem)) {
+            memset(own, 0, biases->items * sizeof *own);
+            for (size_t column = 0; column < inputs->used; column++)
+                own[ospo_input_item(task, inputs, column)] += slope[column];
+        } else {
+            for (size_t j = 0, at = 0; j < biases->items; j++, at += inputs->lanes)
+                own[j] = task->context->kernels->dot(slope + at, ones + at, inputs->lanes);
+        }
+    }
 }

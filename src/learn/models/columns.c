@@ -22,25 +22,23 @@ typedef struct {
     float low, high;
     bool is_flag;
     double sum, count; /* of the targets of the examples where it is high */
-} Survey;
+} FeatureStats;
 
 struct Columns {
     const History *history;
-    Role *roles;       /* [features] */
-    float *item_ranks; /* [copies], for the last column; only with intercepts */
+    Role *roles;        /* [features] */
+    float *item_ranks;  /* [d], for the last column; only with intercepts */
+    float *label_ranks; /* [labels], for the columns of codes, which follow the features' */
 
     Binned binned;
-    Survey *surveys;   /* [features + copies] */
+    FeatureStats *stats;       /* [features + the items with intercepts] */
+    FeatureStats *label_stats; /* [labels] */
     uint32_t *claimed; /* [examples]: 1 + the latest column in which the example has a label */
     float *table; /* [columns][QUANTILE_SAMPLE + 2]: some values, then the least and the most */
     float *stored, *values;
 };
 
-static const float *features_of(const Columns *c, uint32_t example) {
-    return c->history->features + (size_t)example * c->history->task->inputs;
-}
-
-static const float *combine(Columns *c, const float *stored, size_t copy) {
+static const float *combine(Columns *c, const float *stored, size_t item) {
     const Task *task = c->history->task;
     memset(c->values, 0, ospo_columns_most(task) * sizeof *c->values);
     for (size_t f = 0; f < task->features; f++) {
@@ -48,15 +46,22 @@ static const float *combine(Columns *c, const float *stored, size_t copy) {
         const float label = stored[f] > role.middle ? role.rank : 0;
         c->values[role.column] += role.is_label ? label : stored[f];
     }
+    float *rank = c->values + (task->features ? c->roles[task->features - 1].column + 1 : 0);
+    for (size_t f = task->inputs; f < ospo_codes_end(task); f++)
+        *rank++ = c->label_ranks[(uint32_t)stored[f]];
     if (task->intercepts)
-        c->values[task->features ? c->roles[task->features - 1].column + 1 : 0] =
-            c->item_ranks[copy];
+        *rank = c->item_ranks[item];
     return c->values;
 }
 
+static size_t item_of(const Columns *c, uint32_t example) {
+    const size_t per_round = c->history->task->examples_per_round;
+    return ospo_history_item(c->history, example / per_round, example % per_round);
+}
+
 const float *ospo_columns_of_example(Columns *columns, uint32_t example) {
-    return combine(columns, features_of(columns, example),
-                   example % columns->history->task->copies);
+    return combine(columns, ospo_history_example(columns->history, example),
+                   item_of(columns, example));
 }
 
 const float *ospo_columns_of_input(Columns *columns, const Inputs *inputs, size_t column) {
@@ -65,7 +70,9 @@ const float *ospo_columns_of_input(Columns *columns, const Inputs *inputs, size_
         const float seen = inputs->x[f * inputs->columns + column] - history->shift[f];
         columns->stored[f] = history->scale[f] > 0 ? seen / history->scale[f] : 0;
     }
-    return combine(columns, columns->stored, column / inputs->lanes);
+    for (size_t f = history->task->inputs; f < history->task->example_width; f++)
+        columns->stored[f] = inputs->x[f * inputs->columns + column];
+    return combine(columns, columns->stored, ospo_input_item(history->task, inputs, column));
 }
 
 bool ospo_columns_are_sound(const Columns *columns) {
@@ -75,35 +82,38 @@ bool ospo_columns_are_sound(const Columns *columns) {
     return true;
 }
 
-static void survey(Columns *c, Pool pool, const float *targets) {
+static void gather_stats(Columns *c, Pool pool, const float *targets) {
     const Task *task = c->history->task;
-    Survey *surveys = c->surveys, *items = surveys + task->features;
-    memset(items, 0, task->copies * sizeof *items);
+    FeatureStats *stats = c->stats, *items = stats + task->features;
+    memset(items, 0, ospo_intercept_count(task) * sizeof *items);
     for (size_t f = 0; f < task->features; f++) {
-        const float first = features_of(c, pool.examples[0])[f];
-        surveys[f] = (Survey){first, first, true, 0, 0};
+        const float first = ospo_history_example(c->history, pool.examples[0])[f];
+        stats[f] = (FeatureStats){first, first, true, 0, 0};
     }
     for (size_t n = 0; n < pool.count; n++) {
-        const float *x = features_of(c, pool.examples[n]);
+        const float *x = ospo_history_example(c->history, pool.examples[n]);
         for (size_t f = 0; f < task->features; f++) {
-            Survey *s = &surveys[f];
+            FeatureStats *s = &stats[f];
             if (x[f] != s->low && x[f] != s->high) {
                 s->is_flag &= s->low == s->high;
                 s->low = x[f] < s->low ? x[f] : s->low;
                 s->high = x[f] > s->high ? x[f] : s->high;
             }
         }
-        items[pool.examples[n] % task->copies].sum += targets[n];
-        items[pool.examples[n] % task->copies].count++;
+        if (task->intercepts) {
+            FeatureStats *own = &items[item_of(c, pool.examples[n])];
+            own->sum += targets[n];
+            own->count++;
+        }
     }
 }
 
 /* Marks the examples that have the flag set as the column's, unless one of them already is. */
 static bool claim(Columns *c, Pool pool, const float *targets, size_t feature, uint32_t column) {
-    Survey *s = &c->surveys[feature];
+    FeatureStats *s = &c->stats[feature];
     s->sum = s->count = 0;
     for (size_t n = 0; n < pool.count && s->low < s->high; n++) {
-        if (features_of(c, pool.examples[n])[feature] != s->high)
+        if (ospo_history_example(c->history, pool.examples[n])[feature] != s->high)
             continue;
         if (c->claimed[n] == column + 1)
             return false;
@@ -115,8 +125,24 @@ static bool claim(Columns *c, Pool pool, const float *targets, size_t feature, u
 }
 
 /* The targets have a mean of 0, which is then the rank of an example with no label. */
-static float rank_of(const Survey *survey) {
-    return (float)(survey->sum / (survey->count + LABEL_PRIOR));
+static float rank_of(const FeatureStats *gather_stats) {
+    return (float)(gather_stats->sum / (gather_stats->count + LABEL_PRIOR));
+}
+
+static void rank_labels(Columns *c, Pool pool, const float *targets) {
+    const Task *task = c->history->task;
+    const size_t labels = task->spec->coding.labels;
+    memset(c->label_stats, 0, labels * sizeof *c->label_stats);
+    for (size_t f = task->inputs; f < ospo_codes_end(task); f++) {
+        for (size_t n = 0; n < pool.count; n++) {
+            FeatureStats *s =
+                &c->label_stats[(uint32_t)ospo_history_example(c->history, pool.examples[n])[f]];
+            s->sum += targets[n];
+            s->count++;
+        }
+    }
+    for (size_t label = 0; label < labels; label++)
+        c->label_ranks[label] = rank_of(&c->label_stats[label]);
 }
 
 static size_t assign_roles(Columns *c, Pool pool, const float *targets) {
@@ -124,7 +150,7 @@ static size_t assign_roles(Columns *c, Pool pool, const float *targets) {
     uint32_t columns = 0;
     memset(c->claimed, 0, pool.count * sizeof *c->claimed);
     for (size_t f = 0; f < task->features; f++) {
-        const Survey *s = &c->surveys[f];
+        const FeatureStats *s = &c->stats[f];
         const bool joins =
             f > 0 && s->is_flag && s[-1].is_flag && claim(c, pool, targets, f, columns - 1);
         if (!joins && s->is_flag)
@@ -134,9 +160,9 @@ static size_t assign_roles(Columns *c, Pool pool, const float *targets) {
         if (joins)
             c->roles[f - 1].is_label = true;
     }
-    for (size_t j = 0; task->intercepts && j < task->copies; j++)
-        c->item_ranks[j] = rank_of(&c->surveys[task->features + j]);
-    return columns + task->intercepts;
+    for (size_t j = 0; j < ospo_intercept_count(task); j++)
+        c->item_ranks[j] = rank_of(&c->stats[task->features + j]);
+    return columns + task->spec->coding.columns + task->intercepts;
 }
 
 static int compare_floats(const void *a, const void *b) {
@@ -193,7 +219,8 @@ static uint8_t code_of(const float *edges, float value) {
 
 const Binned *ospo_columns_fit(Columns *columns, Pool pool, const float *targets) {
     Binned *binned = &columns->binned;
-    survey(columns, pool, targets);
+    gather_stats(columns, pool, targets);
+    rank_labels(columns, pool, targets);
     binned->columns = assign_roles(columns, pool, targets);
     binned->examples = pool.count;
     cut_columns(columns, pool);
@@ -210,17 +237,19 @@ Status ospo_columns_create(const History *history, size_t examples_most, Columns
     const Task *task = history->task;
     Arena *arena = task->context->arena;
     const size_t most = ospo_columns_most(task), codes = most * examples_most, edges = most * CODES;
-    const size_t table = most * (QUANTILE_SAMPLE + 2), surveys = task->features + task->copies;
+    const size_t table = most * (QUANTILE_SAMPLE + 2),
+                 stats = task->features + ospo_intercept_count(task);
     const Columns made = {
         .history = history,
         .roles = NEW_STATE(arena, "model.roles", Role, task->features),
-        .item_ranks =
-            NEW_STATE(arena, "model.item_ranks", float, task->intercepts ? task->copies : 0),
+        .item_ranks = NEW_STATE(arena, "model.item_ranks", float, ospo_intercept_count(task)),
+        .label_ranks = NEW_STATE(arena, "model.label_ranks", float, task->spec->coding.labels),
         .binned = {.codes = NEW(arena, uint8_t, codes), .edges = NEW(arena, float, edges)},
-        .surveys = NEW(arena, Survey, surveys),
+        .stats = NEW(arena, FeatureStats, stats),
+        .label_stats = NEW(arena, FeatureStats, task->spec->coding.labels),
         .claimed = NEW(arena, uint32_t, examples_most),
         .table = NEW(arena, float, table),
-        .stored = NEW(arena, float, task->features),
+        .stored = NEW(arena, float, task->example_width),
         .values = NEW(arena, float, most + 1)};
     *columns = NEW(arena, Columns, 1);
     TRY(ospo_arena_check(arena, error));

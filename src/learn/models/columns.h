@@ -1,8 +1,9 @@
 /* The features as trees see them.
  *
  * A run of flags of which at most one is ever set, as a category makes, becomes one column that
- * holds the label's rank by its mean target. So does the item, where each has its own intercept.
- * A tree then parts many labels in one split. For growing, each column is cut at its quantiles. */
+ * holds the label's rank by its mean target. So does a column of codes, and the item where each has
+ * its own intercept. A tree then parts many labels in one split. For growing, each column is cut at
+ * its quantiles. */
 #ifndef OSPO_LEARN_MODELS_COLUMNS_H
 #define OSPO_LEARN_MODELS_COLUMNS_H
 
@@ -10,7 +11,8 @@
 
 enum { CODES = 256 };
 
-/* The examples that trees grow on. Each is a row of the history times copies, plus the copy. */
+/* The examples that trees grow on. Each is a row of the history times examples_per_round, plus
+ * its place. */
 typedef struct {
     uint32_t *examples;
     size_t count;
@@ -26,7 +28,7 @@ typedef struct {
 typedef struct Columns Columns;
 
 static inline size_t ospo_columns_most(const Task *task) {
-    return task->features + task->intercepts;
+    return task->features + task->spec->coding.columns + task->intercepts;
 }
 
 Status ospo_columns_create(const History *history, size_t examples_most, Columns **columns,

@@ -5,13 +5,11 @@
 #include <string.h>
 
 #include "learn/intercepts.h"
+#include "learn/known.h"
 #include "learn/lapack.h"
+#include "learn/models/exact_coded.h"
 #include "learn/models/exact_partial.h"
 #include "learn/models/network.h"
-
-/* Relative to each input's own sum of squares. It settles the weights while there are fewer rounds
- * than inputs, or where inputs are collinear, as the columns of a category are. */
-#define RIDGE 1e-7
 
 typedef struct {
     Model model;
@@ -26,41 +24,23 @@ typedef struct {
     float *intercepts; /* [blocks][items] */
 } Exact;
 
-/* x [inputs] is as stored, or else as a model sees it with entries `stride` apart. */
-static double size_of(const History *history, const float *x, size_t stride, size_t copy) {
-    const Task *task = history->task;
-    if (!task->per_unit)
-        return 1;
-    if (task->given == task->features)
-        return task->problem->region->weights[copy];
-    double size = 0;
-    for (size_t f = task->given; f < task->features; f++) {
-        size += history->origin[f];
-        if (stride == 0)
-            size += x[f];
-        else if (history->scale[f] > 0)
-            size += (x[f * stride] - history->shift[f]) / history->scale[f];
-    }
-    /* The inputs are in the unit of the first one seen, and have been rounded to float. */
-    return fabs(size) > 1e-5 ? size : 0;
-}
-
 static void add_round(Exact *e, size_t row, double weight) {
     const Task *task = e->history->task;
     const size_t inputs = task->inputs;
     const float *x = e->history->features + row * e->history->feature_width;
     const float *y = ospo_history_targets(e->history, row);
-    for (size_t copy = 0; copy < task->copies; copy++, x += inputs) {
-        const double size = size_of(e->history, x, 0, copy);
-        if (!ospo_history_saw_copy(e->history, row, copy) || size == 0)
+    for (size_t place = 0; place < task->examples_per_round; place++, x += task->example_width) {
+        const double size = ospo_item_size(e->history, x, 0, place);
+        if (!ospo_history_saw_example(e->history, row, place) || size == 0)
             continue;
         for (size_t i = 0; i < e->rows; i++) {
             double factor =
-                weight * (i < inputs ? x[i] : y[(i - inputs) * task->copies + copy] / size);
+                weight *
+                (i < inputs ? x[i] : y[(i - inputs) * task->examples_per_round + place] / size);
             for (size_t f = 0; f < inputs; f++)
                 e->sums[i * inputs + f] += factor * x[f];
             if (task->intercepts)
-                e->item_sums[copy * e->rows + i] += factor;
+                e->item_sums[ospo_history_item(e->history, row, place) * e->rows + i] += factor;
         }
     }
 }
@@ -74,7 +54,7 @@ static double pull(const Exact *e, size_t item, double ratio) {
 /* Puts that in the normal equations, which leaves a system in the weights alone. */
 static void eliminate_intercepts(Exact *e, double ratio) {
     const size_t inputs = e->history->task->inputs;
-    for (size_t j = 0; j < e->history->task->copies; j++) {
+    for (size_t j = 0; j < e->history->task->problem->catalog; j++) {
         const double *own = e->item_sums + j * e->rows, share = pull(e, j, ratio);
         for (size_t i = 0; i < e->rows; i++)
             for (size_t f = 0; f < inputs; f++)
@@ -84,7 +64,7 @@ static void eliminate_intercepts(Exact *e, double ratio) {
 
 static void recover_intercepts(Exact *e, size_t target, double ratio) {
     const History *history = e->history;
-    const size_t inputs = history->task->inputs, items = history->task->copies;
+    const size_t inputs = history->task->inputs, items = history->task->problem->catalog;
     const double *solution = e->system + (inputs + target) * inputs;
     for (size_t j = 0; j < items; j++) {
         const double *own = e->item_sums + j * e->rows;
@@ -119,11 +99,11 @@ static Status solve(Exact *e, size_t first, size_t count, double ratio, Error *e
     standardise(e);
     const double total = e->system[inputs * inputs - 1];
     for (size_t f = 0; f < inputs; f++) {
-        const bool scaled = task->standardize || (f >= task->given && f < task->features);
+        const bool scaled = task->standardize || (f >= task->raw_features && f < task->features);
         double *diagonal = &e->system[f * inputs + f];
         if (f < task->features && total > 0)
             *diagonal += task->ridge * (scaled ? 1 : *diagonal / total);
-        *diagonal += *diagonal > 0 ? RIDGE * (*diagonal + scaled * total) : 1;
+        *diagonal += *diagonal > 0 ? EXACT_RIDGE * (*diagonal + scaled * total) : 1;
     }
     double *solution = e->system + inputs * inputs + first * head;
     TRY(ospo_cholesky_solve(e->system, inputs, solution, count * task->outputs, error));
@@ -141,8 +121,8 @@ static Status fit(Model *model, const double *price, Error *error) {
     size_t fresh = ospo_history_catch_up(e->history, e->summed, &keep);
     for (size_t i = 0; i < e->rows * task->inputs; i++)
         e->sums[i] *= keep;
-    if (task->intercepts)
-        for (size_t i = 0; i < task->copies * e->rows; i++)
+    if (keep != 1)
+        for (size_t i = 0; i < ospo_intercept_count(task) * e->rows; i++)
             e->item_sums[i] *= keep;
     for (size_t age = 0; age < fresh; age++, weight *= task->settings.forgetting) {
         TRY(ospo_check_stop(task->context, error));
@@ -161,16 +141,17 @@ static Status fit(Model *model, const double *price, Error *error) {
 static void predict(Model *model, const Inputs *inputs, float *outcome) {
     Exact *e = (Exact *)model;
     const Task *task = e->history->task;
-    e->network->forward(e->network, &(Weights){NULL, e->weights, task->blocks}, inputs, outcome);
+    e->network->forward(e->network, &(Weights){.heads = e->weights, .head_count = task->blocks},
+                        inputs, outcome);
     for (size_t column = 0; task->per_unit && column < inputs->used; column++) {
         const double size =
-            size_of(e->history, inputs->x + column, inputs->columns, column / inputs->lanes);
+            ospo_item_size(e->history, inputs->x + column, inputs->columns, column / inputs->lanes);
         for (size_t k = 0; k < task->blocks; k++)
             outcome[k * inputs->columns + column] *= (float)size;
     }
     if (task->intercepts)
         for (size_t k = 0; k < task->blocks; k++)
-            ospo_intercepts_add(e->intercepts + k * task->copies, task->copies, inputs->lanes,
+            ospo_intercepts_add(task, e->intercepts + k * task->problem->catalog, inputs,
                                 outcome + k * inputs->columns);
 }
 
@@ -178,13 +159,15 @@ static Status create(const History *history, Model **model, Error *error) {
     const Task *task = history->task;
     if (ospo_needs_exact_partial(task))
         return ospo_exact_partial_create(history, model, error);
+    if (task->spec->coding.labels > 0)
+        return ospo_exact_coded_create(history, model, error);
     Arena *arena = task->context->arena;
     const size_t blocks = task->blocks, rows = task->inputs + blocks * task->outputs;
     Exact *e = NEW(arena, Exact, 1);
     Network *network = NULL;
     TRY(ospo_linear_network(task, &network, error));
     const size_t entries = rows * task->inputs, weights = blocks * network->head_size;
-    const size_t items = task->intercepts ? task->copies : 0;
+    const size_t items = ospo_intercept_count(task);
     const size_t item_sums = items * rows, intercepts = blocks * items;
     *e = (Exact){.model = {.fit = fit, .predict = predict},
                  .history = history,
@@ -204,9 +187,12 @@ static Status create(const History *history, Model **model, Error *error) {
 static double estimate(const Task *task, double fits) {
     if (ospo_needs_exact_partial(task))
         return ospo_exact_partial_estimate(task, fits);
+    if (task->spec->coding.labels > 0)
+        return ospo_exact_coded_estimate(task, fits);
     const double inputs = (double)task->inputs;
     const double entries = inputs * (inputs + (double)(task->blocks * task->outputs));
-    return (double)(task->horizon * task->copies) * entries + fits * (3000 + entries * inputs / 4);
+    return (double)(task->horizon * task->examples_per_round) * entries +
+           fits * (3000 + entries * inputs / 4);
 }
 
 const ModelKind ospo_exact_model = {"exact", HISTORY_KEYS, .create = create, .estimate = estimate,

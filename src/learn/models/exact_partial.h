@@ -5,11 +5,11 @@
 #include "learn/models/model.h"
 
 static inline bool ospo_needs_exact_partial(const Task *task) {
-    return ospo_fits_totals(task) || (task->feedback != FEEDBACK_FULL && task->outputs > 1);
+    return ospo_fits_totals(task) || (task->spec->evidence != FEEDBACK_FULL && task->outputs > 1);
 }
 
-/* A guess at the multiplications of one fit. */
-double ospo_exact_partial_work(const Task *task);
+/* Those of one fit's Cholesky factorisations. */
+double ospo_exact_partial_multiplications(const Task *task);
 
 Status ospo_exact_partial_create(const History *history, Model **model, Error *error);
 double ospo_exact_partial_estimate(const Task *task, double fits);

@@ -119,9 +119,9 @@ static void join_by_item(const Forest *forest, size_t row, float weight, float *
 }
 
 static void join_leaf(const Forest *forest, uint32_t example, float weight, float *restrict leaf) {
-    const size_t copies = forest->history->task->copies;
+    const size_t per_round = forest->history->task->examples_per_round;
     const float *targets =
-        ospo_history_targets(forest->history, example / copies) + example % copies;
+        ospo_history_targets(forest->history, example / per_round) + example % per_round;
     leaf[0] += weight;
     if (forest->own_weights) {
         join_by_item(forest, example, weight, leaf);
@@ -129,19 +129,35 @@ static void join_leaf(const Forest *forest, uint32_t example, float weight, floa
     }
     const float share = weight / leaf[0];
     for (size_t i = 0; i < forest->width; i++)
-        leaf[1 + i] += share * (targets[i * copies] - leaf[1 + i]);
+        leaf[1 + i] += share * (targets[i * per_round] - leaf[1 + i]);
 }
 
 static void join_round(Forest *forest, size_t row) {
-    const size_t copies = forest->history->task->copies;
-    for (size_t copy = 0; copy < copies; copy++) {
-        if (!ospo_is_example(forest->history, row, copy))
+    const size_t per_round = forest->history->task->examples_per_round;
+    for (size_t place = 0; place < per_round; place++) {
+        if (!ospo_is_example(forest->history, row, place))
             continue;
-        const uint32_t example = (uint32_t)(row * copies + copy);
+        const uint32_t example = (uint32_t)(row * per_round + place);
         descend(forest, ospo_columns_of_example(forest->columns, example));
         for (size_t tree = 0; tree < forest->trees; tree++)
             join_leaf(forest, example, FRESH_WEIGHT, leaf_of(forest, tree, forest->reached[tree]));
     }
+}
+
+/* How many rounds the pool has room for. Of a long catalog, a round takes the room of the fullest
+ * one so far. */
+static size_t pool_rounds(const Forest *forest) {
+    const History *history = forest->history;
+    if (!history->task->problem->long_catalog || !history->present)
+        return forest->rounds_most;
+    size_t fullest = 1;
+    for (size_t row = 0; row < ospo_history_held(history); row++) {
+        size_t count = 0;
+        for (size_t place = 0; place < history->task->examples_per_round; place++)
+            count += ospo_history_has(history, row, place);
+        fullest = count > fullest ? count : fullest;
+    }
+    return (POOL_MOST + fullest - 1) / fullest;
 }
 
 /* Every round once, where they fit and count alike; else a weighted draw. */
@@ -149,7 +165,7 @@ static void fill_pool(Forest *forest, uint64_t index) {
     const History *history = forest->history;
     const Task *task = history->task;
     const size_t held = ospo_history_held(history);
-    const size_t count = held < forest->rounds_most ? held : forest->rounds_most;
+    const size_t room = pool_rounds(forest), count = held < room ? held : room;
     const bool draws = count < held || task->settings.forgetting < 1;
     if (draws) {
         ospo_random_words(task->seed, STREAM_FOREST, index, forest->words, count);
@@ -158,9 +174,10 @@ static void fill_pool(Forest *forest, uint64_t index) {
     forest->pool.count = 0;
     for (size_t n = 0; n < count; n++) {
         const size_t row = draws ? forest->words[n] : n;
-        for (size_t copy = 0; copy < task->copies; copy++)
-            if (ospo_is_example(history, row, copy))
-                forest->pool.examples[forest->pool.count++] = (uint32_t)(row * task->copies + copy);
+        for (size_t place = 0; place < task->examples_per_round; place++)
+            if (ospo_is_example(history, row, place))
+                forest->pool.examples[forest->pool.count++] =
+                    (uint32_t)(row * task->examples_per_round + place);
     }
 }
 
@@ -234,19 +251,20 @@ static double estimate(const Task *task, double fits) {
     const double example =
         0.3 / REGROW_SHARES[task->pace] *
         (900 + 150 * sqrt((double)task->features) + 15 * (double)(task->blocks * task->outputs));
-    return (double)(task->horizon * task->copies) * (double)task->settings.trees *
+    return (double)(task->horizon * task->examples_per_round) * (double)task->settings.trees *
            (example + solves * ospo_region_estimate(task->problem->region));
 }
 
-static void warn(const Loss *loss, bool per_item, bool knows_some, Error *warning) {
+static void warn(const Loss *loss, const RoundSpec *spec, Error *warning) {
     static const char *const rules[] = {
         [SPLIT_OUTCOME] = "the squared error of (r, V), as for ls_pred",
         [SPLIT_ASINH] = "the squared error of asinh of (r, V), as for log_link",
         [SPLIT_COST] = "the squared error of the cost, as for ls_cost",
         [SPLIT_DECISION] = "decision error, as for spo_plus",
     };
-    const SplitRule rule = ospo_split_rule(loss, !per_item && !knows_some);
-    const char *cause = per_item ? " with per-item features" : " with a known part or a limit";
+    const SplitRule rule = ospo_split_rule(loss, !spec->per_item && !spec->knows_some);
+    const char *cause =
+        spec->per_item ? " with per-item features" : " with a known part or a limit";
     if (rule != loss->split)
         ospo_error_set(warning, STATUS_OK, "model",
                        "the forest has no rule for the loss %s%s, and splits by %s", loss->name,
@@ -256,12 +274,15 @@ static void warn(const Loss *loss, bool per_item, bool knows_some, Error *warnin
 static Status create(const History *history, Model **model, Error *error) {
     const Task *task = history->task;
     Arena *arena = task->context->arena;
-    if (history->capacity > UINT32_MAX / task->copies)
+    if (history->capacity > UINT32_MAX / task->examples_per_round)
         return REFUSE(error, "horizon", "a forest learns from at most 2^32 rounds times items");
     const size_t trees = (size_t)task->settings.trees, width = task->blocks * task->outputs;
-    size_t rounds_most = (POOL_MOST + task->copies - 1) / task->copies;
+    size_t rounds_most = (POOL_MOST + task->examples_per_round - 1) / task->examples_per_round;
     rounds_most = rounds_most < history->capacity ? rounds_most : history->capacity;
-    const size_t examples = rounds_most * task->copies;
+    /* Rounds with fewer items may fill the pool more closely. */
+    const bool spare =
+        task->problem->long_catalog && history->present && rounds_most < history->capacity;
+    const size_t examples = (rounds_most + spare) * task->examples_per_round;
     const size_t leaves_most = examples / (size_t)task->settings.leaf_size + 1;
     const size_t own_weights = ospo_learns_from_seen(task) && task->outputs > 1 ? task->outputs : 0;
     const size_t leaves = trees * leaves_most, leaf_entries = leaves * (1 + width + own_weights);

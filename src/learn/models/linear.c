@@ -9,7 +9,7 @@ static Status create(const History *history, Model **model, Error *error) {
 }
 
 static double estimate(const Task *task, double fits) {
-    return ospo_trainer_estimate(task, fits, 0, (double)(task->inputs * task->outputs));
+    return ospo_trainer_estimate(task, fits, 0, (double)(task->example_width * task->outputs));
 }
 
 const ModelKind ospo_linear_model = {"linear",

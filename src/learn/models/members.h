@@ -14,7 +14,7 @@ const ModelKind *ospo_member_task(size_t at, const Task *blend, Task *own);
 /* Under partial feedback nobody knows what another decision would have earned. So members that all
  * predict outcomes are judged by their errors on what was seen. */
 static inline bool ospo_judged_by_error(const Task *blend) {
-    return blend->feedback != FEEDBACK_FULL && blend->loss->target == TARGET_OUTCOME;
+    return blend->spec->evidence != FEEDBACK_FULL && blend->loss->target == TARGET_OUTCOME;
 }
 
 #endif

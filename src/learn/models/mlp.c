@@ -33,8 +33,14 @@ static void initialise(const Network *network, float *weights) {
     const Task *task = mlp->task;
     const size_t hidden = mlp->hidden, width = mlp->width;
     uint64_t draws = 0;
-    for (size_t f = 0; f < task->inputs; f++)
-        ospo_network_draw(task, &draws, task->features, weights + f * width, hidden);
+    const size_t fan_in = ospo_one_hot_features(task);
+    for (size_t f = 0; f < task->raw_features; f++)
+        ospo_network_draw(task, &draws, fan_in, weights + f * width, hidden);
+    for (size_t label = 0; label < task->spec->coding.labels; label++)
+        ospo_network_draw(task, &draws, fan_in, ospo_embedding_row(network->embedding, label),
+                          hidden);
+    for (size_t f = task->raw_features; f < task->inputs; f++)
+        ospo_network_draw(task, &draws, fan_in, weights + f * width, hidden);
     for (size_t layer = 1; layer < mlp->layers; layer++)
         for (size_t i = 0; i <= width; i++)
             if (i < hidden || i == width)
@@ -69,15 +75,19 @@ static void forward(Network *network, const Weights *weights, const Inputs *inpu
     const Kernels *kernels = mlp->task->context->kernels;
     const size_t used = inputs->used, width = mlp->width, outputs = mlp->task->outputs;
     float *active = mlp->active;
-    ospo_multiply(kernels, &(Product){used, width, mlp->task->inputs, .a = inputs->x, 1,
-                                      inputs->columns, weights->trunk, active, .relu = true});
+    const bool coded = network->embedding != NULL;
+    if (coded)
+        ospo_embedding_forward(network->embedding, weights->averaged, inputs, active);
+    ospo_multiply(kernels,
+                  &(Product){used, width, mlp->task->inputs, .a = inputs->x, 1, inputs->columns,
+                             weights->trunk, active, .accumulate = coded, .relu = true});
     for (size_t layer = 1; layer < mlp->layers; layer++, active += used * width) {
         const float *into = weights->trunk + layer_start(mlp, layer);
         ospo_multiply(kernels,
                       &(Product){used, width, width, .a = active, width, 1, into,
                                  active + used * width, into + width * width, .relu = true});
     }
-    if (mlp->layers == 1 && width <= NARROW && inputs->lanes > 1 &&
+    if (!coded && mlp->layers == 1 && width <= NARROW && inputs->lanes > 1 &&
         weights->head_count * outputs > mlp->task->inputs) {
         forward_narrow(mlp, weights, inputs, z);
         return;
@@ -164,12 +174,14 @@ static void backward(Network *network, const Weights *weights, const Inputs *inp
     }
     ospo_multiply(kernels, &(Product){mlp->task->inputs, width, used, .a = inputs->x, used, 1, here,
                                       gradient});
+    if (network->embedding)
+        ospo_embedding_backward(network->embedding, inputs, here);
 }
 
 Status ospo_mlp_network(const Task *task, Network **network, Error *error) {
     Arena *arena = task->context->arena;
     size_t hidden = (size_t)task->settings.hidden, layers = (size_t)task->settings.layers;
-    size_t width = ospo_pad(hidden), columns = task->copies * task->lanes;
+    size_t width = ospo_pad(hidden), columns = task->examples_per_round * task->lanes;
     const size_t units = columns * width, mark_count = (task->outputs / 32 + 1) * columns;
     const size_t all_units = layers * units;
     Mlp *mlp = NEW(arena, Mlp, 1);
@@ -184,9 +196,12 @@ Status ospo_mlp_network(const Task *task, Network **network, Error *error) {
     for (size_t i = 0; i < columns + task->outputs; i++)
         ones[i] = 1;
     *mlp = (Mlp){{0}, task, hidden, width, layers, active, slopes, ones, common, marks};
-    mlp->network =
-        (Network){layer_start(mlp, layers), task->outputs * width + ospo_pad(task->outputs),
-                  initialise, forward, backward};
+    mlp->network = (Network){layer_start(mlp, layers),
+                             task->outputs * width + ospo_pad(task->outputs),
+                             initialise,
+                             forward,
+                             backward,
+                             .label_width = width};
     *network = &mlp->network;
     return STATUS_OK;
 }
@@ -199,7 +214,7 @@ static Status create(const History *history, Model **model, Error *error) {
 
 static double estimate(const Task *task, double fits) {
     const double hidden = (double)task->settings.hidden, layers = (double)task->settings.layers;
-    const double trunk = hidden * ((double)task->inputs + (layers - 1) * hidden);
+    const double trunk = hidden * ((double)task->example_width + (layers - 1) * hidden);
     return ospo_trainer_estimate(task, fits, trunk, hidden * (double)task->outputs);
 }
 

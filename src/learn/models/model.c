@@ -1,7 +1,5 @@
 #include "learn/models/model.h"
 
-#include <stdio.h>
-
 #define ADDRESS(name) &ospo_##name##_model,
 static const ModelKind *const ALL[] = {MODELS(ADDRESS) NULL};
 
@@ -32,12 +30,4 @@ const ModelKind *ospo_model_for(const Loss *loss, const LearnSettings *settings)
     const ModelKind *kind = chosen(settings);
     bool exact = ospo_model_has_solvers(loss, settings) && settings->solver == SOLVER_EXACT;
     return exact ? kind->exact : kind;
-}
-
-void ospo_rename_state(Arena *arena, const ArenaBlock *last, const char *owner) {
-    for (ArenaBlock *block = arena->newest; block != last; block = block->next) {
-        char name[96];
-        if (block->name && snprintf(name, sizeof name, "%s.%s", block->name, owner) > 0)
-            block->name = ospo_arena_text(arena, name);
-    }
 }

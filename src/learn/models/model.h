@@ -4,15 +4,28 @@
 
 #include "learn/losses/loss.h"
 
-/* `lanes` is 1 for one round, or a multiple of LANES up to the task's. Copy j of lane b is column
- * j * lanes + b. */
+/* `lanes` is 1 for one round, or a multiple of LANES up to the task's. Example j of lane b is
+ * column j * lanes + b. */
 typedef struct {
-    const float *x; /* [inputs][columns] */
+    const float *x; /* [example_width][columns] */
     size_t lanes;
-    size_t used;          /* copies * lanes */
+    size_t used;          /* examples * lanes */
     size_t columns;       /* `used`, padded */
     const uint32_t *rows; /* [lanes], where they are rows of the history that are played again */
 } Inputs;
+
+/* The label that an example has in one of the coded columns. */
+static inline size_t ospo_input_label(const Task *task, const Inputs *inputs, size_t example,
+                                      size_t coded_column) {
+    return (uint32_t)inputs->x[(task->inputs + coded_column) * inputs->columns + example];
+}
+
+/* Which item an example is, where items have their own features. An absent one may seem any. */
+static inline size_t ospo_input_item(const Task *task, const Inputs *inputs, size_t example) {
+    if (!ospo_is_packed(task->problem))
+        return example / inputs->lanes;
+    return (uint32_t)inputs->x[ospo_codes_end(task) * inputs->columns + example];
+}
 
 typedef struct Model Model;
 
@@ -41,7 +54,7 @@ typedef struct ModelKind {
      * plug-in, whose time only a run can tell. */
     double (*estimate)(const Task *task, double fits);
     /* Optional: where it will not learn by this loss, says what it does instead. */
-    void (*warn)(const Loss *loss, bool per_item, bool knows_some, Error *warning);
+    void (*warn)(const Loss *loss, const RoundSpec *spec, Error *warning);
     /* What takes its place for least squares under `training.solver: exact`; or NULL. */
     const struct ModelKind *exact;
     /* The least feedback from which it learns by itself. With less, it learns from what an imputer
@@ -52,17 +65,17 @@ typedef struct ModelKind {
 /* Whether a model that is able to learns from the outcomes that were seen, and from no others. */
 static inline bool ospo_learns_from_seen(const Task *task) {
     const Loss *loss = task->loss;
-    return task->feedback != FEEDBACK_FULL &&
+    return task->spec->evidence != FEEDBACK_FULL &&
            !(loss && (loss->target == TARGET_DECISION || loss->whole));
 }
 
-/* Whether a row has this copy, with an outcome that such a model learns from. */
-static inline bool ospo_is_example(const History *history, size_t row, size_t copy) {
-    return ospo_learns_from_seen(history->task) ? ospo_history_saw_copy(history, row, copy)
-                                                : ospo_history_has(history, row, copy);
+/* Whether a row has this example, with an outcome that such a model learns from. */
+static inline bool ospo_is_example(const History *history, size_t row, size_t place) {
+    return ospo_learns_from_seen(history->task) ? ospo_history_saw_example(history, row, place)
+                                                : ospo_history_has(history, row, place);
 }
 
-#define MODELS(X) X(linear) X(mlp) X(forest) X(blend)
+#define MODELS(X) X(linear) X(mlp) X(forest) X(blend) X(robust_blend)
 
 #define DECLARE_MODEL(name) extern const ModelKind ospo_##name##_model;
 MODELS(DECLARE_MODEL)
@@ -70,8 +83,15 @@ MODELS(DECLARE_MODEL)
 #define NUMBER_MODEL(name) MODEL_##name,
 enum { MODELS(NUMBER_MODEL) };
 
-/* No choices of `model`: the mean of the history, and linear least squares in closed form. */
-extern const ModelKind ospo_mean_model, ospo_exact_model;
+/* Whether the task is that of `robust_blend` or of a member of it. `blend` is the same model
+ * without what this guards, so that it keeps the results that it was released with. */
+static inline bool ospo_in_robust_blend(const Task *task) {
+    return task->settings.model == MODEL_robust_blend;
+}
+
+/* No choices of `model`: the mean of the history, linear least squares in closed form, and the same
+ * with a penalty that it chooses. */
+extern const ModelKind ospo_mean_model, ospo_exact_model, ospo_ridge_model;
 
 /* What is known of a user's model before it is bound: its keys. */
 extern const ModelKind ospo_plugin_model;
@@ -85,9 +105,5 @@ bool ospo_model_has_solvers(const Loss *loss, const LearnSettings *settings);
 
 /* The kind that learns by this loss; with no loss, the mean. */
 const ModelKind *ospo_model_for(const Loss *loss, const LearnSettings *settings);
-
-/* Adds the owner's name to those of the blocks of state made since `last`, so that several models
- * can be saved side by side. */
-void ospo_rename_state(Arena *arena, const ArenaBlock *last, const char *owner);
 
 #endif

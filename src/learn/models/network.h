@@ -6,13 +6,16 @@
 #ifndef OSPO_LEARN_MODELS_NETWORK_H
 #define OSPO_LEARN_MODELS_NETWORK_H
 
-#include "learn/models/model.h"
+#include "learn/models/embedding.h"
 
 typedef struct Network Network;
 
 typedef struct {
     const float *trunk, *heads;
     size_t head_count;
+    /* For the weights of coded labels, which the embedding holds. */
+    const float *mix; /* [blocks], where the one head is the others folded by this; or NULL */
+    bool averaged;
 } Weights;
 
 /* The first member of each network's own struct. */
@@ -26,6 +29,8 @@ struct Network {
      */
     void (*backward)(Network *network, const Weights *weights, const Inputs *inputs,
                      const float *slope, float *gradient);
+    size_t label_width;   /* the weights of one coded label, a multiple of LANES */
+    Embedding *embedding; /* made by the trainer; NULL unless labels are coded */
 };
 
 Status ospo_linear_network(const Task *task, Network **network, Error *error);

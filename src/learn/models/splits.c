@@ -23,7 +23,8 @@ SplitRule ospo_split_rule(const Loss *loss, bool leaves_decide) {
 static void score_costs(const Splits *s, uint32_t example, const double *price, float *scores) {
     const Task *task = s->history->task;
     for (size_t i = 0; i < task->outputs; i++) {
-        scores[i] = task->problem->identity && s->rule == SPLIT_DECISION ? (float)-price[i] : 0;
+        scores[i] =
+            s->rule == SPLIT_DECISION ? (float)-ospo_fixed_charge(task->problem, price, i) : 0;
         for (size_t k = 0; k < task->blocks; k++)
             scores[i] +=
                 s->charge[k] * ospo_example_target(s->history, example, k * task->outputs + i);
@@ -33,7 +34,7 @@ static void score_costs(const Splits *s, uint32_t example, const double *price, 
 static void score_outcomes(const Splits *s, uint32_t example, float *scores) {
     const Task *task = s->history->task;
     for (size_t k = 0, at = 0; k < task->blocks; k++) {
-        const float size = fmaxf(s->history->blocks[task->first + k].size, 1e-30F);
+        const float size = fmaxf(s->history->blocks[task->first_target_block + k].size, 1e-30F);
         for (size_t i = 0; i < task->outputs; i++, at++) {
             const float value = ospo_example_target(s->history, example, at) / size;
             scores[at] = s->rule == SPLIT_ASINH ? asinhf(10 * value) : value;
@@ -46,7 +47,7 @@ static void normalise_charges(Splits *s) {
     const Task *task = s->history->task;
     float size = 0;
     for (size_t k = 0; k < task->blocks; k++)
-        size += fabsf(s->charge[k]) * s->history->blocks[task->first + k].size;
+        size += fabsf(s->charge[k]) * s->history->blocks[task->first_target_block + k].size;
     for (size_t k = 0; size > 0 && k < task->blocks; k++)
         s->charge[k] /= size;
 }

@@ -10,7 +10,7 @@
 SplitRule ospo_split_rule(const Loss *loss, bool leaves_decide);
 
 static inline SplitRule ospo_split_rule_for(const Task *task) {
-    return ospo_split_rule(task->loss, !task->per_item && !ospo_knows_some(task));
+    return ospo_split_rule(task->loss, !task->spec->per_item && !task->spec->knows_some);
 }
 
 typedef struct {
@@ -37,8 +37,9 @@ void ospo_splits_enter(Splits *splits, size_t count, bool first, uint64_t index)
 
 /* Target `entry` of [blocks][outputs]. */
 static inline float ospo_example_target(const History *history, uint32_t example, size_t entry) {
-    const size_t copies = history->task->copies;
-    return ospo_history_targets(history, example / copies)[entry * copies + example % copies];
+    const size_t per_round = history->task->examples_per_round;
+    return ospo_history_targets(history,
+                                example / per_round)[entry * per_round + example % per_round];
 }
 
 #endif

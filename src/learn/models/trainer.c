@@ -9,15 +9,16 @@
 #include <string.h>
 
 #include "kernels/draws.h"
+#include "learn/feedback/masked_batch.h"
 #include "learn/known.h"
 #include "learn/models/biases.h"
+#include "learn/models/level.h"
 #include "learn/models/network.h"
-#include "learn/models/seen.h"
 
 typedef struct {
     uint64_t steps, fits, shuffles;
     double decay1, decay2; /* beta1^steps, beta2^steps */
-    float unit;            /* of the rewards, fixed once they are seen not to be all zero */
+    float unit; /* of the rewards, fixed once they are not all zero, unless they have a level */
     double weight_decay;
 } Progress;
 
@@ -35,6 +36,7 @@ typedef struct {
     float *averaged;                 /* [size], used to predict; `weights` without averaging */
     float *folded; /* [head_size]: of `weights` during a fit, and of `averaged` between fits */
 
+    BlockScale *scales;   /* [row_blocks]: the history's, net of any level, during a fit */
     float *gradient;      /* [size] */
     float *charge;        /* [problem's blocks]: 1 and -price */
     float *mix;           /* [blocks]: each target's charge times its scale */
@@ -47,7 +49,7 @@ typedef struct {
     float *present;         /* [items][lanes]; NULL where every item always is */
     Draws draws;            /* of the batches */
     Batch batch;
-    SeenBatch seen; /* all zero unless it learns from what partial feedback has shown */
+    MaskedBatch masked; /* all zero unless it learns from what partial feedback has shown */
 } Trainer;
 
 void ospo_network_draw(const Task *task, uint64_t *draws, size_t fan_in, float *weights,
@@ -64,11 +66,19 @@ void ospo_network_draw(const Task *task, uint64_t *draws, size_t fan_in, float *
 }
 
 static BlockScale output_scale(const Trainer *t, size_t target) {
-    return ospo_output_scale(t->task, &t->history->blocks[t->task->first + target]);
+    const BlockScale net = ospo_net_scale(t->history, t->task->first_target_block + target);
+    return ospo_output_scale(t->task, &net);
 }
 
 static float reward_size(const Trainer *t) {
-    return ospo_output_scale(t->task, t->history->blocks).size;
+    return ospo_output_scale(t->task, t->scales).size;
+}
+
+/* Adds the rewards' level to values of theirs, or with a sign of -1 takes it off. */
+static void add_level(const Trainer *t, float sign, float *values, size_t count) {
+    const float level = sign * ospo_reward_level(t->history);
+    for (size_t i = 0; level != 0 && i < count; i++)
+        values[i] += level;
 }
 
 /* The size of a reward, given that of the rewards seen. While those are all zero, a cost is all
@@ -85,12 +95,13 @@ static double reward_unit(const Trainer *t, float seen) {
 
 static void set_price(Trainer *t, const double *price) {
     const Problem *problem = t->task->problem;
+    t->batch.price = price;
     for (size_t k = 0; k < problem->blocks; k++)
         t->charge[k] = k == 0 ? 1 : (float)-price[k - 1];
     ospo_known_charges(t->history, price, t->mix);
     for (size_t k = 0; k < t->task->blocks; k++)
         t->mix[k] *= output_scale(t, k).size;
-    if (problem->identity)
+    if (ospo_is_identity(problem))
         for (size_t j = 0; j < problem->items; j++)
             t->offset[j] = (float)-price[j];
 }
@@ -116,15 +127,15 @@ static void complete_costs(Trainer *t) {
     const Task *task = t->task;
     const Kernels *kernels = task->context->kernels;
     const size_t size = t->batch.size, lanes = t->batch.lanes;
-    if (task->limited) {
+    if (task->spec->limited) {
         scale_targets(t, t->outputs);
         ospo_known_complete_rows(t->history, t->rows, lanes, t->outputs, t->predicted);
     }
     for (size_t k = 0; k < task->problem->blocks; k++) {
-        if (task->limited && k > 0) {
+        if (task->spec->limited && k > 0) {
             kernels->combine(1, t->predicted, t->charge[k], t->predicted + k * size, size,
                              t->predicted);
-        } else if (!task->limited && (task->known & (k == 0 ? KNOWN_REWARD : KNOWN_CONSUMPTION))) {
+        } else if (!task->spec->limited && ospo_block_is_known(task->spec, k)) {
             ospo_history_blocks(t->history, k, 1, t->rows, lanes, t->batch.spare);
             kernels->combine(1, t->predicted, t->charge[k], t->batch.spare, size, t->predicted);
         }
@@ -137,12 +148,20 @@ static void load_costs(Trainer *t) {
     const size_t lanes = t->batch.lanes;
     kernels->gather(&(Gather){t->history->outcomes, t->history->outcome_width, problem->items,
                               problem->blocks, t->charge, t->rows, lanes, t->actual, lanes});
-    if (problem->identity) {
+    if (ospo_is_identity(problem)) {
         kernels->rescale(t->actual, problem->items, lanes, t->ones, t->offset, INFINITY);
         kernels->rescale(t->predicted, problem->items, lanes, t->ones, t->offset, INFINITY);
     }
-    if (ospo_knows_some(t->task))
+    if (t->task->spec->knows_some)
         complete_costs(t);
+    add_level(t, 1, t->predicted, t->batch.size);
+}
+
+static void load_targets(Trainer *t) {
+    const Task *task = t->task;
+    ospo_history_blocks(t->history, task->first_target_block, task->blocks, t->rows, task->lanes,
+                        t->actual);
+    add_level(t, -1, t->actual, t->batch.size);
 }
 
 /* Nothing is learned where the mask, which may be NULL, is 0, or from the lanes that only pad the
@@ -158,16 +177,20 @@ static void mask_gradient(const Batch *batch, const float *mask, size_t blocks) 
                    (batch->lanes - batch->count) * sizeof(float));
 }
 
-/* Adam moves every weight alike, so a step moves a unit further the more inputs it has. A known
- * value that never varies is none. */
-static double first_rate(const History *history) {
+/* The root of 5 over the number of features, and at most 1. A known value that never varies is no
+ * feature. */
+static double narrowness(const History *history) {
     const Task *task = history->task;
-    if (!task->settings.rate.word)
-        return task->settings.rate.number;
-    size_t features = task->given;
-    for (size_t f = task->given; f < task->features; f++)
+    size_t features = task->raw_features + task->spec->coding.labels;
+    for (size_t f = task->raw_features; f < task->features; f++)
         features += history->scale[f] != 0;
-    return features <= 5 ? 0.04 : 0.04 * sqrt(5 / (double)features);
+    return features <= 5 ? 1 : sqrt(5 / (double)features);
+}
+
+/* Adam moves every weight alike, so a step moves a unit further the more inputs it has. */
+static double first_rate(const History *history) {
+    const NumberOrWord rate = history->task->settings.rate;
+    return rate.word ? 0.04 * narrowness(history) : rate.number;
 }
 
 static void apply_gradient(Trainer *t) {
@@ -196,6 +219,8 @@ static void apply_gradient(Trainer *t) {
                      .keep = (float)(1 - rate * progress->weight_decay)};
     if (step.size > 0)
         t->task->context->kernels->adam(&step);
+    if (t->network->embedding)
+        ospo_embedding_step(t->network->embedding, &step);
     if (!t->folds)
         return;
     step.weights += trunk;
@@ -218,10 +243,10 @@ static void forward(const Trainer *t, const Weights *weights, const Inputs *inpu
 static Status train(Trainer *t, size_t count, Error *error) {
     const Task *task = t->task;
     TRY(ospo_check_stop(task->context, error));
-    const size_t columns = task->copies * task->lanes;
+    const size_t columns = task->examples_per_round * task->lanes;
     const Inputs inputs = {t->x, task->lanes, columns, columns, NULL};
     const Weights weights = {t->weights, t->folds ? t->folded : t->weights + t->network->trunk_size,
-                             t->folds ? 1 : task->blocks};
+                             t->folds ? 1 : task->blocks, .mix = t->folds ? t->mix : NULL};
     t->batch.count = count;
     t->batch.step = t->progress->steps;
     for (size_t lane = count; lane < task->lanes; lane++)
@@ -233,11 +258,11 @@ static Status train(Trainer *t, size_t count, Error *error) {
     if (t->on_costs)
         load_costs(t);
     else
-        ospo_history_blocks(t->history, task->first, task->blocks, t->rows, task->lanes, t->actual);
-    if (t->seen.mask)
-        ospo_seen_load(&t->seen, t->rows, &t->batch, t->actual);
+        load_targets(t);
+    if (t->masked.mask)
+        ospo_masked_load(&t->masked, t->rows, &t->batch, t->actual);
     TRY(task->loss->gradient(&t->batch, error));
-    mask_gradient(&t->batch, t->seen.mask ? t->seen.mask : t->present,
+    mask_gradient(&t->batch, t->masked.mask ? t->masked.mask : t->present,
                   t->on_costs ? 1 : task->blocks);
     if (t->on_costs && !t->folds) {
         ospo_known_slope(t->history, t->rows, task->lanes, t->outputs, t->charge, t->batch.gradient,
@@ -256,8 +281,8 @@ static Status train_on_draws(Trainer *t, size_t steps, Error *error) {
     for (size_t step = 0; step < steps; step++) {
         memcpy(t->rows, ospo_draws_at(&t->draws, t->progress->steps), count * sizeof *t->rows);
         ospo_history_draw(t->history, t->rows, count);
-        if (t->seen.mask)
-            ospo_seen_redraw(&t->seen, t->progress->steps, t->rows, count);
+        if (t->masked.mask)
+            ospo_masked_redraw(&t->masked, t->progress->steps, t->rows, count);
         TRY(train(t, count, error));
     }
     return STATUS_OK;
@@ -277,6 +302,20 @@ static Status train_one_pass(Trainer *t, Error *error) {
     return STATUS_OK;
 }
 
+/* Over how many of the last batch's entries its residuals are averaged, in each block. */
+static size_t batch_entries(const Trainer *t) {
+    const Problem *problem = t->task->problem;
+    if (t->masked.mask)
+        return t->masked.count;
+    if (!problem->long_catalog || !t->present)
+        return problem->items * t->batch.count;
+    size_t entries = 0;
+    for (size_t j = 0; j < problem->items; j++)
+        for (size_t lane = 0; lane < t->batch.count; lane++)
+            entries += t->present[j * t->batch.lanes + lane] != 0;
+    return entries;
+}
+
 /* `auto` follows the ratio of noise to signal: the last batch's relative residuals, which are
  * the gradient with the reward's unit divided out, over the relative spread of the outcomes. */
 static void adapt_weight_decay(Trainer *t) {
@@ -291,17 +330,19 @@ static void adapt_weight_decay(Trainer *t) {
     double squares = kernels->dot(residuals, residuals, size);
     /* Under a limit, the rests are often all zero, and are then no sign of little noise. */
     size_t counted = heads;
-    if (t->task->limited && !t->on_costs)
+    if (t->task->spec->limited && !t->on_costs)
         for (size_t k = 0; k + 1 < blocks; k++)
-            counted -= t->history->blocks[t->task->first + k].size == 0;
-    const double entries = t->seen.mask ? fmax((double)t->seen.count, 1)
-                                        : (double)(t->task->problem->items * t->batch.count);
+            counted -= t->history->blocks[t->task->first_target_block + k].size == 0;
+    const double entries = fmax((double)batch_entries(t), 1);
     double noise = sqrt(squares / ((double)counted * entries));
     double spread = 1e-6;
     for (size_t k = 0; k < blocks; k++)
-        spread = fmax(spread, t->history->blocks[t->task->first + k].spread);
+        spread = fmax(spread, t->scales[t->task->first_target_block + k].spread);
     /* An item that is seldom seen has few gradients to set against the decay. */
-    const double aim = (t->seen.mask ? 0.5 : 1) * fmin(2, 3 * noise / spread);
+    double aim = (t->masked.mask ? 0.5 : 1) * fmin(2, 3 * noise / spread);
+    /* The more features, the more of the noise can be fitted. */
+    if (ospo_in_robust_blend(t->task))
+        aim /= narrowness(t->history);
     t->progress->weight_decay += 0.3 * (aim - t->progress->weight_decay);
 }
 
@@ -311,7 +352,9 @@ static Status fit(Model *model, const double *price, Error *error) {
     Progress *progress = t->progress;
     if (progress->fits == 0)
         t->network->initialise(t->network, t->weights);
-    if (progress->unit == 0)
+    for (size_t k = 0; k < t->task->row_blocks; k++)
+        t->scales[k] = ospo_net_scale(t->history, k);
+    if (progress->unit == 0 || ospo_reward_level(t->history) != 0)
         progress->unit = reward_size(t);
     if (t->on_costs)
         set_price(t, price);
@@ -330,6 +373,8 @@ static Status fit(Model *model, const double *price, Error *error) {
     if (t->averaged != t->weights)
         t->task->context->kernels->combine(keep, t->averaged, 1 - keep, t->weights, t->size,
                                            t->averaged);
+    if (t->network->embedding)
+        ospo_embedding_average(t->network->embedding, keep);
     return STATUS_OK;
 }
 
@@ -337,12 +382,14 @@ static void predict(Model *model, const Inputs *inputs, float *outcome) {
     Trainer *t = (Trainer *)model;
     const Task *task = t->task;
     const size_t blocks = task->blocks, size = task->outputs * inputs->columns;
-    const Weights weights = {t->averaged, t->averaged + t->network->trunk_size, blocks};
+    const Weights weights = {t->averaged, t->averaged + t->network->trunk_size, blocks,
+                             .averaged = true};
     forward(t, &weights, inputs, outcome);
-    for (size_t k = 0; k < blocks; k++, outcome += size) {
+    for (size_t k = 0; k < blocks; k++) {
         const BlockScale scale = output_scale(t, k);
-        ospo_outputs_to_means(task, &scale, outcome, size);
+        ospo_outputs_to_means(task, &scale, outcome + k * size, size);
     }
+    add_level(t, 1, outcome, size);
 }
 
 static void fold_for_prediction(Model *model, const double *price) {
@@ -353,7 +400,8 @@ static void fold_for_prediction(Model *model, const double *price) {
 
 static void predict_cost(Model *model, const Inputs *inputs, float *cost) {
     Trainer *t = (Trainer *)model;
-    forward(t, &(Weights){t->averaged, t->folded, 1}, inputs, cost);
+    forward(t, &(Weights){t->averaged, t->folded, .head_count = 1}, inputs, cost);
+    add_level(t, 1, cost, t->task->outputs * inputs->columns);
 }
 
 Status ospo_trainer_create(const History *history, Network *network, Model **model, Error *error) {
@@ -361,11 +409,15 @@ Status ospo_trainer_create(const History *history, Network *network, Model **mod
     Arena *arena = task->context->arena;
     Biases biases;
     TRY(ospo_biases_create(history, network, &biases, error));
+    if (task->spec->coding.labels > 0)
+        TRY(ospo_embedding_create(history, network->label_width, &network->embedding, error));
+    const bool predicts_costs = !task->loss->link && !task->spec->knows_some && !network->embedding;
     const bool on_costs = task->loss->target != TARGET_OUTCOME;
     const size_t blocks = task->blocks, items = task->problem->items, lanes = task->lanes;
     const size_t size = network->trunk_size + blocks * network->head_size;
-    const size_t inputs = task->inputs * task->copies * lanes;
-    const size_t costs = items * lanes, outcomes = (task->problem->blocks + task->limited) * costs;
+    const size_t inputs = task->example_width * task->examples_per_round * lanes;
+    const size_t costs = items * lanes,
+                 outcomes = (task->problem->blocks + task->spec->limited) * costs;
     /* Such a loss weights its blocks, and saved moments without the weights would stall Adam. */
     const bool weighted =
         task->loss->target == TARGET_OUTCOME && task->loss->units > 0 && blocks > 1;
@@ -374,20 +426,21 @@ Status ospo_trainer_create(const History *history, Network *network, Model **mod
     *t = (Trainer){
         .model = {.fit = fit,
                   .predict = predict,
-                  .fold = task->loss->link || ospo_knows_some(task) ? NULL : fold_for_prediction,
+                  .fold = predicts_costs ? fold_for_prediction : NULL,
                   .predict_cost = predict_cost},
         .task = task,
         .history = history,
         .network = network,
         .biases = biases,
         .on_costs = on_costs,
-        .folds = on_costs && !task->limited,
+        .folds = on_costs && !task->spec->limited,
         .size = size,
         .progress = NEW_STATE(arena, "model.progress", Progress, 1),
         .weights = NEW_STATE(arena, "model.weights", float, size),
         .first = NEW_STATE(arena, "model.first", float, size),
         .second =
             NEW_STATE(arena, weighted ? "model.weighted_second" : "model.second", float, size),
+        .scales = NEW(arena, BlockScale, task->row_blocks),
         .gradient = NEW(arena, float, size),
         .folded = NEW_STATE(arena, "model.folded", float, network->head_size),
         .charge = NEW(arena, float, task->problem->blocks),
@@ -401,12 +454,12 @@ Status ospo_trainer_create(const History *history, Network *network, Model **mod
         .x = NEW(arena, float, inputs),
         .predicted = NEW(arena, float, outcomes),
         .actual = NEW(arena, float, outcomes),
-        .present = task->per_item ? NEW(arena, float, costs) : NULL,
+        .present = task->spec->per_item ? NEW(arena, float, costs) : NULL,
     };
     t->averaged =
         task->settings.averaging > 0 ? NEW_STATE(arena, "model.averaged", float, size) : t->weights;
     t->batch = (Batch){.task = task,
-                       .scales = history->blocks,
+                       .scales = t->scales,
                        .lanes = lanes,
                        .size = costs,
                        .present = t->present,
@@ -414,13 +467,16 @@ Status ospo_trainer_create(const History *history, Network *network, Model **mod
                        .actual = t->actual,
                        .gradient = NEW(arena, float, outcomes),
                        .spare = NEW(arena, float, costs),
-                       .shifted = NEW(arena, float, costs)};
+                       .shifted = NEW(arena, float, costs),
+                       .history = history,
+                       .rows = t->rows,
+                       .x = t->x};
     const bool apart = on_costs && !t->folds;
     t->outputs = apart ? NEW(arena, float, outcomes) : t->predicted;
     t->slope = apart ? NEW(arena, float, outcomes) : t->batch.gradient;
-    TRY(ospo_recall_create(history, t->rows, &t->batch.recall, error));
+    TRY(ospo_oracle_cache_create(history, t->rows, &t->batch.oracle_cache, error));
     if (ospo_learns_from_seen(task))
-        TRY(ospo_seen_create(history, &t->seen, error));
+        TRY(ospo_masked_create(history, &t->masked, error));
     TRY(ospo_arena_check(arena, error));
     *t->progress =
         (Progress){.decay1 = 1,
@@ -437,11 +493,11 @@ double ospo_trainer_estimate(const Task *task, double fits, double trunk, double
     static const double PER_STEP = 500, PER_MULTIPLY = 0.03, PER_WEIGHT = 0.3;
     const LearnSettings *settings = &task->settings;
     const double blocks = (double)task->blocks, batch = (double)settings->batch;
-    const double heads = task->loss->target == TARGET_OUTCOME || task->limited ? blocks : 1;
+    const double heads = task->loss->target == TARGET_OUTCOME || task->spec->limited ? blocks : 1;
     const double steps = settings->epochs > 0
                              ? (double)settings->epochs * (double)task->horizon / 2 / batch
                              : (double)settings->steps;
-    const double multiplies = 3 * batch * (double)task->copies * (trunk + heads * head);
+    const double multiplies = 3 * batch * (double)task->examples_per_round * (trunk + heads * head);
     const double loss = task->loss->estimate ? task->loss->estimate(task) : 0;
     return fits * steps *
            (PER_STEP + PER_MULTIPLY * multiplies + PER_WEIGHT * (trunk + blocks * head) +

@@ -3,19 +3,18 @@
 #ifndef OSPO_POLICY_EXPLORATION_EXPLORATION_H
 #define OSPO_POLICY_EXPLORATION_EXPLORATION_H
 
-#include "policy/exploration/uncertainty.h"
+#include "learn/learner.h"
 
 /* What a way of exploring may know. It keeps no state of its own. */
 typedef struct {
     const Problem *problem;
     const Learner *learner;
+    const BlockScale *rewards; /* of those seen up to the last fit */
     uint64_t seed;
     double scale;        /* exploration.scale */
     bool may_pass;       /* choosing nothing is a decision */
     const double *price; /* [resources] */
-    Uncertainty *uncertainty;
-    double *draws;   /* [blocks][items] of scratch */
-    uint32_t *words; /* [items] of scratch */
+    uint32_t *words;     /* [items] of scratch */
 } ExplorationContext;
 
 /* Either op may be NULL. */
@@ -27,7 +26,9 @@ typedef struct {
     void (*shift)(const ExplorationContext *context, const Offer *offer, double *shifts);
     /* Changes the cost [items] that the decision will maximise. */
     void (*choose)(const ExplorationContext *context, const Offer *offer, double *cost);
-    bool picks_one; /* it needs a region whose decisions have at most one item */
+    Width width;     /* of the standard errors that `shift` counts in */
+    bool uses_range; /* of the rewards, which the learner then keeps */
+    bool picks_one;  /* it needs a region whose decisions have at most one item */
 } ExplorationKind;
 
 #define EXPLORATIONS(X) X(greedy) X(epsilon) X(optimism) X(thompson) X(inverse_gap)

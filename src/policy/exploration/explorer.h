@@ -1,24 +1,29 @@
-/* All that partial feedback adds to the learning policy: a start that tries every item, the way of
- * exploring after it, and whole outcomes for the dual rule. */
+/* Exploration under partial feedback: forced tries at the start, and then one of the ways in
+ * exploration.h. */
 #ifndef OSPO_POLICY_EXPLORATION_EXPLORER_H
 #define OSPO_POLICY_EXPLORATION_EXPLORER_H
 
-#include "policy/pricing.h"
+#include "learn/learner.h"
+#include "policy/settings.h"
 
 typedef struct Explorer Explorer;
 
-/* The pricing has a learner, and must not move. */
-Status ospo_explorer_create(const PolicySettings *settings, Pricing *pricing, Explorer **explorer,
-                            Error *error);
+/* price: [resources], which the policy keeps current. */
+Status ospo_explorer_create(const PolicySettings *settings, Learner *learner, const double *price,
+                            Explorer **explorer, Error *error);
 
-/* Sets the pricing's cost, and decides on it. The guard goes by the outcome as it is predicted. */
-Status ospo_explorer_decide(Explorer *explorer, const Offer *offer, const double *predicted,
-                            double *decision, Error *error);
+/* Says whether the round must be a forced try. If so, cost [items] is that of a random decision
+ * that favours the items tried least. */
+Status ospo_explorer_force(Explorer *explorer, const Offer *offer, double *cost, bool *forced,
+                           Error *error);
 
-/* Records the round, and shows it to the pricing. */
-Status ospo_explorer_observe(Explorer *explorer, const Feedback *feedback, Error *error);
+/* In any other round: the outcome to price in place of the predicted one ... */
+const double *ospo_explorer_shift(Explorer *explorer, const Offer *offer, const double *predicted);
 
-/* After each fit of the learner that ospo_explorer_observe did not make. */
-Status ospo_explorer_refresh(Explorer *explorer, Error *error);
+/* ... and then any change to its cost [items]. */
+void ospo_explorer_choose(Explorer *explorer, const Offer *offer, double *cost);
+
+/* Once for each decision [items]. */
+void ospo_explorer_count_tries(Explorer *explorer, const double *decision);
 
 #endif

@@ -1,6 +1,6 @@
 /* Inverse-gap weighting of the priced rewards, as in SquareCBwK (Han, Zeng, Wang, Xiang and Zhang).
  * Of K choices, one that is `gap` behind the best has the chance 1 / (K + gamma gap), and the best
- * has the rest. Gamma grows as sqrt(K t), in units of a typical reward. */
+ * has the rest. Gamma grows as sqrt(K t), in units of the rewards' spread. */
 #include <math.h>
 
 #include "policy/exploration/exploration.h"
@@ -11,6 +11,15 @@ static bool is_choice(const ExplorationContext *context, const Offer *offer, siz
     if (choice == context->problem->items)
         return context->may_pass;
     return !offer->present || offer->present[choice];
+}
+
+/* A quarter of the range stands for the deviation, which itself would shrink to nothing under a
+ * favourite with no noise. While all rewards have been the same, the only gap is to taking none. */
+static double reward_unit(const ExplorationContext *context) {
+    const double range = ospo_learner_reward_range(context->learner);
+    if (range > 0)
+        return range / 4;
+    return context->rewards->size > 0 ? context->rewards->size : 1;
 }
 
 /* The choice after the last item is to take none, which is worth 0. */
@@ -25,7 +34,7 @@ static void choose(const ExplorationContext *context, const Offer *offer, double
             greedy = j;
         }
     }
-    const double size = context->learner->history.blocks[0].size, unit = size > 0 ? size : 1;
+    const double unit = reward_unit(context);
     const double gamma = GAMMA * sqrt(count * (double)offer->ordinal) / (context->scale * unit);
     double left = ospo_exploration_chance(context, offer);
     for (size_t choice = 0; choice <= items; choice++) {
@@ -40,5 +49,5 @@ static void choose(const ExplorationContext *context, const Offer *offer, double
     }
 }
 
-const ExplorationKind ospo_inverse_gap_exploration = {"inverse_gap", "exploration.scale",
-                                                      .choose = choose, .picks_one = true};
+const ExplorationKind ospo_inverse_gap_exploration = {
+    "inverse_gap", "exploration.scale", .choose = choose, .uses_range = true, .picks_one = true};

@@ -27,13 +27,15 @@ static bool same(const double *a, const double *b, size_t count) {
 /* Whether all that is seen of the offer is as the type has it. */
 static bool is_of_type(const Demand *demand, const Offer *offer, size_t type) {
     const Problem *problem = demand->context->problem;
-    const size_t items = problem->items, width = ospo_shape_width(demand->context->shape, items);
+    const size_t items = problem->items, width = demand->context->spec->width;
     const double *outcome = ospo_demand_outcome(demand, type);
     const uint8_t *present = ospo_demand_present(demand, type);
     const Known *known = &offer->known;
     return (!known->reward || same(known->reward, outcome, items)) &&
-           (!known->consumption ||
-            same(known->consumption, outcome + items, problem->resources * items)) &&
+           (!known->consumption || same(known->consumption, outcome + items,
+                                        ospo_outcome_extent(problem, outcome) - items)) &&
+           (!offer->ids || memcmp(offer->ids, demand->forecast->ids + type * items,
+                                  items * sizeof *offer->ids) == 0) &&
            (!width || same(offer->features, demand->forecast->features + type * width, width)) &&
            (!present || memcmp(offer->present, present, items) == 0);
 }
@@ -49,12 +51,13 @@ static size_t add_offer(Bayes *bayes, const Offer *offer) {
         if (!is_of_type(&fluid->demand, offer, type))
             continue;
         bayes->types[count++] = type;
-        expected += ospo_demand_after(&fluid->demand, played, type);
+        expected += ospo_demand_within(&fluid->demand, &offer->budget, played, type);
     }
     for (const size_t *type = bayes->types; type < bayes->types + count; type++)
-        fluid->rounds[*type] += expected > 0
-                                    ? ospo_demand_after(&fluid->demand, played, *type) / expected
-                                    : 1 / (double)count;
+        fluid->rounds[*type] +=
+            expected > 0
+                ? ospo_demand_within(&fluid->demand, &offer->budget, played, *type) / expected
+                : 1 / (double)count;
     return count;
 }
 
@@ -66,10 +69,10 @@ static Status set_cost(Rule *rule, const Offer *offer, const double *outcome, do
     Fluid *fluid = &bayes->fluid;
     const Problem *problem = fluid->demand.context->problem;
     const size_t items = problem->items;
-    ospo_fluid_expect(fluid, ospo_played_before(offer) + 1);
+    ospo_fluid_expect(fluid, &offer->budget, ospo_played_before(offer) + 1);
     const size_t count = add_offer(bayes, offer);
     memcpy(bayes->basis, fluid->basis, fluid->program.rows + fluid->program.columns);
-    TRY(ospo_fluid_solve(fluid, offer->reserved, bayes->basis, bayes->price, error));
+    TRY(ospo_fluid_solve(fluid, &offer->unreserved, bayes->basis, bayes->price, error));
     if (count == 0) {
         ospo_fluid_cost(problem, outcome, bayes->price, cost);
         return STATUS_OK;
@@ -95,8 +98,8 @@ static Status create(const RuleContext *context, Rule **rule, Error *error) {
     TRY(ospo_arena_check(arena, error));
     TRY(ospo_fluid_create(context, &bayes->fluid, error));
     const LinearProgram *program = &bayes->fluid.program;
-    bayes->rule = (Rule){.update = update, .start = update, .cost = set_cost};
-    bayes->types = NEW(arena, size_t, context->shape->forecast->types);
+    bayes->rule = (Rule){.update = update, .start = update, .cost = set_cost, .renew = update};
+    bayes->types = NEW(arena, size_t, context->spec->forecast->types);
     bayes->basis = NEW(arena, uint8_t, program->rows + program->columns);
     bayes->price = NEW(arena, double, context->problem->resources);
     *rule = &bayes->rule;

@@ -38,29 +38,25 @@ Status ospo_coming_create(const RuleContext *context, const Demand *demand, Comi
 static const double *expect(ComingRounds *coming, size_t type) {
     const RuleContext *context = coming->demand.context;
     const Problem *problem = context->problem;
-    const Forecast *forecast = coming->demand.forecast;
     const double *outcome = ospo_demand_outcome(&coming->demand, type);
-    if (!context->learner || !*context->learner->fitted)
+    if (!context->learner || !ospo_learner_is_fitted(context->learner))
         return outcome;
-    const size_t items = problem->items, width = ospo_shape_width(context->shape, items);
-    const Known known = {
-        context->known & KNOWN_REWARD ? outcome : NULL,
-        (context->known & KNOWN_CONSUMPTION) && !problem->identity ? outcome + items : NULL,
-        forecast->limits ? forecast->limits + type * problem->resources * items : NULL};
     double *predicted = coming->predicted + coming->count * ospo_outcome_size(problem);
-    ospo_learner_predict(context->learner, width ? forecast->features + type * width : NULL, &known,
-                         predicted);
+    ospo_demand_predict(&coming->demand, type, predicted);
     return predicted;
 }
 
 Status ospo_coming_refresh(ComingRounds *coming, Error *error) {
     const Demand *demand = &coming->demand;
     const RuleContext *context = demand->context;
-    const size_t types = demand->forecast->types, played = context->rounds;
-    size_t first = 0;
-    while (first < types && ospo_demand_after(demand, played, first) == 0)
+    const RemainingBudget *period = &context->budget;
+    const size_t played = ospo_rounds_over(period);
+    size_t first = 0, end = demand->forecast->types;
+    while (first < end && ospo_demand_within(demand, period, played, first) == 0)
         first++;
-    const size_t left = types - first, groups = left < coming->capacity ? left : coming->capacity;
+    while (first < end && ospo_demand_within(demand, period, played, end - 1) == 0)
+        end--;
+    const size_t left = end - first, groups = left < coming->capacity ? left : coming->capacity;
     coming->count = 0;
     for (size_t group = 0; group < groups; group++) {
         TRY(ospo_check_stop(context->base, error));
@@ -68,11 +64,10 @@ Status ospo_coming_refresh(ComingRounds *coming, Error *error) {
         const size_t type = (from + to) / 2;
         double rounds = 0;
         for (size_t member = from; member < to; member++)
-            rounds += ospo_demand_after(demand, played, member);
+            rounds += ospo_demand_within(demand, period, played, member);
         if (rounds == 0)
             continue;
-        const Coming next = {type, rounds / (double)(context->horizon - played),
-                             expect(coming, type)};
+        const Coming next = {type, rounds / ospo_rounds_left(period), expect(coming, type)};
         coming->rounds[coming->count++] = next;
     }
     return STATUS_OK;

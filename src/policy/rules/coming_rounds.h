@@ -13,8 +13,8 @@ typedef struct ComingRounds ComingRounds;
 Status ospo_coming_create(const RuleContext *context, const Demand *demand, ComingRounds **coming,
                           Error *error);
 
-/* Takes the types that are still to come, and predicts them. Of a log it takes at most
- * duals.memory, evenly spaced. */
+/* Takes the types that are still to come in the period, and predicts them. Of a log it takes at
+ * most duals.memory, evenly spaced. */
 Status ospo_coming_refresh(ComingRounds *coming, Error *error);
 
 /* consumption [resources]: the mean over the rounds that are left. */

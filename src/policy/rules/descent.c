@@ -19,7 +19,7 @@ static double squared_norm(const double *x, size_t size, bool largest_entry) {
 static void measure_faces(Descent *descent) {
     Dual *theta = &descent->theta;
     const double unit = ospo_resource_set_unit(theta->set);
-    ospo_yardsticks_measure(&descent->yardsticks, descent->faces);
+    ospo_scaling_measure(&descent->scaling, descent->faces);
     for (size_t i = 0; i < theta->size; i++)
         theta->factor[i] = *descent->one_unit ? 1 : unit / descent->faces[i].unit;
 }
@@ -43,8 +43,12 @@ static void set_gradient(Dual *dual, const double *consumption, double rounds) {
 }
 
 /* The slack of a face that has no price moves nothing, but would shorten every other face's steps.
- * The paper's rule counts that of a budget that can bind, and no other. */
+ * The paper's rule counts that of a budget that can bind, and no other. Nor does the part of a
+ * gradient count that leads out of a simplex. */
 static void drop_slack(const Descent *descent, Dual *dual) {
+    const Utility *utility = descent->context->problem->utility;
+    if (dual == &descent->lambda && utility->corners)
+        ospo_keep_along_simplex(utility, dual->value, dual->gradient);
     if (!dual->set)
         return;
     for (size_t i = 0; i < dual->size; i++)
@@ -60,19 +64,39 @@ static void note_largest(const Descent *descent, Dual *dual, const double *consu
         fmax(*dual->largest, sqrt(squared_norm(dual->gradient, dual->size, dual->largest_entry)));
 }
 
+/* A hard budget keeps each period's consumption from showing that the price is too low, so the
+ * price would sink from one period to the next. The gradient then goes by the decision that the
+ * price alone gives, as that of Balseiro, Lu and Mirrokni does. */
+static Status find_demand(Descent *descent, const Feedback *feedback, Error *error) {
+    const RuleContext *context = descent->context;
+    const Problem *problem = context->problem;
+    const Offer *offer = feedback->offer;
+    if (context->learner)
+        ospo_learner_cost(context->learner, offer, context->price, descent->cost);
+    else
+        ospo_problem_cost(problem, offer->outcome, context->price, descent->cost);
+    TRY(ospo_region_solve(problem->region, descent->cost, offer->present, descent->decision, NULL,
+                          error));
+    ospo_problem_apply(problem, feedback->outcome, descent->decision, descent->demand);
+    return STATUS_OK;
+}
+
 static Status observe(Rule *rule, const Feedback *feedback, Error *error) {
     Descent *descent = (Descent *)rule;
     const RuleContext *context = descent->context;
     const Problem *problem = context->problem;
+    if (descent->demand)
+        TRY(find_demand(descent, feedback, error));
+    const double *consumed = descent->demand ? descent->demand : feedback->consumed;
     ++*descent->fresh;
     for (size_t k = 0; k < problem->resources; k++)
-        descent->spent[k] += feedback->consumed[k];
+        descent->spent[k] += consumed[k];
     if (problem->set->ray_count > 0)
-        TRY(ospo_yardsticks_observe(&descent->yardsticks, feedback, error));
+        TRY(ospo_scaling_observe(&descent->scaling, feedback, error));
     if (is_theory(&context->settings) && context->settings.gradient_bound.word) {
-        TRY(find_targets(descent, feedback->consumed, error));
-        note_largest(descent, &descent->theta, feedback->consumed);
-        note_largest(descent, &descent->lambda, feedback->consumed);
+        TRY(find_targets(descent, consumed, error));
+        note_largest(descent, &descent->theta, consumed);
+        note_largest(descent, &descent->lambda, consumed);
     }
     return STATUS_OK;
 }
@@ -90,9 +114,9 @@ static void set_price(Descent *descent) {
                           descent->direction);
         }
     }
-    const double zeta =
-        given->word ? ospo_yardsticks_reward(&descent->yardsticks) / ospo_resource_set_unit(set)
-                    : given->number;
+    const double zeta = given->word
+                            ? ospo_scaling_reward(&descent->scaling) / ospo_resource_set_unit(set)
+                            : given->number;
     for (size_t k = 0; k < set->resources; k++)
         context->price[k] = descent->lambda.value[k] + zeta * descent->direction[k];
 }
@@ -147,15 +171,16 @@ Status ospo_descent_euclidean(Descent *descent, Error *error) {
     return STATUS_OK;
 }
 
-/* An entry of lambda is measured in the width of its range. */
+/* An entry of lambda is measured in the width of its range, and always so in a simplex. */
 static void measure_lambda(Descent *descent) {
     const Utility *utility = descent->context->problem->utility;
+    const bool one_unit = *descent->one_unit && !utility->corners;
     double widest = 0;
     for (size_t k = 0; k < utility->resources; k++)
         widest = fmax(widest, utility->high[k] - utility->low[k]);
     for (size_t k = 0; k < utility->resources; k++) {
         const double width = utility->high[k] - utility->low[k];
-        descent->lambda.factor[k] = *descent->one_unit || width == 0 ? 1 : width / widest;
+        descent->lambda.factor[k] = one_unit || width == 0 ? 1 : width / widest;
     }
 }
 
@@ -214,6 +239,8 @@ static Status create_lambda(Descent *d, Error *error) {
         lambda->spread += width * width / 2;
         lambda->reach = fmax(lambda->reach, width / 2);
     }
+    if (utility->corners)
+        lambda->spread = pow(2 * lambda->reach, 2);
     ospo_clip_lambda(utility, lambda->value);
     return STATUS_OK;
 }
@@ -234,7 +261,12 @@ Status ospo_descent_create(const RuleContext *context, size_t size,
                    .spent = NEW_STATE(arena, "rule.spent", double, resources),
                    .direction = NEW_STATE(arena, "rule.theta", double, resources),
                    .mean = NEW(arena, double, resources)};
-    TRY(ospo_yardsticks_create(context, &d->yardsticks, error));
+    if (context->problem->hard && context->problem->period > 0) {
+        d->cost = NEW(arena, double, context->problem->items);
+        d->decision = NEW(arena, double, context->problem->items);
+        d->demand = NEW(arena, double, resources);
+    }
+    TRY(ospo_scaling_create(context, &d->scaling, error));
     *d->one_unit = ospo_descent_has_one_unit(given);
     TRY(create_theta(d, error));
     TRY(create_lambda(d, error));

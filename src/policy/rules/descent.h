@@ -8,7 +8,7 @@
 #ifndef OSPO_POLICY_RULES_DESCENT_H
 #define OSPO_POLICY_RULES_DESCENT_H
 
-#include "policy/rules/yardsticks.h"
+#include "policy/rules/dual_scaling.h"
 
 #define DESCENT_KEYS "duals.step duals.scale duals.gradient_bound duals.zeta"
 
@@ -46,13 +46,15 @@ struct Descent {
     /* Steps both duals, whose targets and gradients are set. */
     Status (*move)(Descent *descent, Error *error);
     Dual theta, lambda;
-    Yardsticks yardsticks;
+    DualScaling scaling;
     FaceSize *faces;   /* [theta.size], as of the last update; all zero for a curved set */
     uint8_t *one_unit; /* every factor is 1 */
     size_t *fresh;     /* n */
     double *spent;     /* [resources]: sum v over those rounds */
     double *direction; /* [resources]: what zeta multiplies */
-    double *mean;      /* [resources] of scratch */
+    /* Scratch for what the price alone would have decided; only under hard periods. */
+    double *cost, *decision, *demand; /* [items], [items], [resources] */
+    double *mean;                     /* [resources] of scratch */
 };
 
 /* Allocates `size` bytes, and starts both duals at the point of their domains nearest to 0. */

@@ -22,7 +22,7 @@ static Status create(const RuleContext *context, Rule **rule, Error *error) {
     TRY(ospo_check_plannable(context, "dlp", false, error));
     Dlp *dlp = NEW(context->base->arena, Dlp, 1);
     TRY(ospo_arena_check(context->base->arena, error));
-    dlp->rule = (Rule){.update = update, .start = update, .cost = set_cost};
+    dlp->rule = (Rule){.update = update, .start = update, .cost = set_cost, .renew = update};
     *rule = &dlp->rule;
     return ospo_fluid_create(context, &dlp->fluid, error);
 }

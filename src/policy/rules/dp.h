@@ -1,13 +1,10 @@
-/* What the rule `auto` asks of the rule `dp`. */
+/* What the rules that can hand over to dp ask of it. */
 #ifndef OSPO_POLICY_RULES_DP_H
 #define OSPO_POLICY_RULES_DP_H
 
 #include "policy/rules/rule.h"
 
-/* Refuses a problem on which the rule cannot run. The context's shape has a forecast. */
-Status ospo_dp_check(const RuleContext *context, Error *error);
-
-/* A guess at the nanoseconds of all its sweeps, for a problem that passes. */
-double ospo_dp_work(const RuleContext *context);
+/* Whether there are rates to plan on, and dp applies at a modest size. */
+bool ospo_dp_suits(const RuleContext *context);
 
 #endif

@@ -2,7 +2,8 @@
  *
  * theta is a mixture of 0 and the set's rays; for {v <= b}, the simplex {theta >= 0, sum theta <=
  * 1}. A face that cannot bind is left out of it. Each entry of lambda is a mixture of the ends of
- * its range. The first update starts from the uniform mixtures. */
+ * its range, or lambda one of the corners of its simplex. The first update starts from the uniform
+ * mixtures. */
 #include <math.h>
 
 #include "policy/rules/descent.h"
@@ -10,7 +11,7 @@
 typedef struct {
     Descent descent;
     double *ray_logits; /* [ray_count]; that of 0 stays 0 */
-    double *end_logits; /* [resources]: of the upper end, against the lower */
+    double *end_logits; /* [resources]: of the upper end against the lower, or of the corner */
 } Entropic;
 
 static bool takes_part(const Descent *descent, size_t ray) {
@@ -47,6 +48,30 @@ static void mix_rays(Entropic *e) {
     }
 }
 
+static void step_ends(Entropic *e, double step) {
+    const Utility *utility = e->descent.context->problem->utility;
+    Dual *lambda = &e->descent.lambda;
+    for (size_t k = 0; k < utility->resources; k++) {
+        double width = utility->high[k] - utility->low[k];
+        e->end_logits[k] += step * (width / lambda->factor[k]) * lambda->gradient[k];
+        lambda->value[k] = utility->low[k] + width / (1 + exp(-e->end_logits[k]));
+    }
+}
+
+static void step_corners(Entropic *e, double step) {
+    const double *corners = e->descent.context->problem->utility->corners;
+    Dual *lambda = &e->descent.lambda;
+    double top = -INFINITY, total = 0;
+    for (size_t k = 0; k < lambda->size; k++) {
+        e->end_logits[k] += step * (corners[k] / lambda->factor[k]) * lambda->gradient[k];
+        top = corners[k] != 0 ? fmax(top, e->end_logits[k]) : top;
+    }
+    for (size_t k = 0; k < lambda->size; k++)
+        total += lambda->value[k] = corners[k] != 0 ? exp(e->end_logits[k] - top) : 0;
+    for (size_t k = 0; k < lambda->size; k++)
+        lambda->value[k] *= corners[k] / total;
+}
+
 static Status move(Descent *descent, Error *error) {
     (void)error;
     Entropic *e = (Entropic *)descent;
@@ -61,12 +86,22 @@ static Status move(Descent *descent, Error *error) {
             theta_step *
             (theta->set ? theta->gradient[i] : ospo_face_dot(ospo_face(set, i), theta->gradient));
     mix_rays(e);
-    for (size_t k = 0; k < set->resources; k++) {
-        double width = utility->high[k] - utility->low[k];
-        e->end_logits[k] += lambda_step * (width / lambda->factor[k]) * lambda->gradient[k];
-        lambda->value[k] = utility->low[k] + width / (1 + exp(-e->end_logits[k]));
-    }
+    (utility->corners ? step_corners : step_ends)(e, lambda_step);
     return STATUS_OK;
+}
+
+/* lambda's logits take the gradient times the width, which the step takes back out. */
+static void size_lambda(const Utility *utility, Dual *lambda) {
+    const double width = 2 * lambda->reach;
+    if (utility->corners) {
+        const double parts = (double)ospo_count_corners(utility);
+        lambda->largest_entry = true;
+        lambda->spread = log(parts) / (width * width);
+        lambda->reach = parts / (2 * width);
+        return;
+    }
+    lambda->spread = width > 0 ? (double)utility->resources * log(2) * 4 / (width * width) : 0;
+    lambda->reach = width > 0 ? 2 / width : 0;
 }
 
 static Status create(const RuleContext *context, Rule **rule, Error *error) {
@@ -77,12 +112,8 @@ static Status create(const RuleContext *context, Rule **rule, Error *error) {
     Entropic *e = (Entropic *)descent;
     e->ray_logits = NEW_STATE(arena, "rule.ray_logits", double, rays);
     e->end_logits = NEW_STATE(arena, "rule.end_logits", double, context->problem->resources);
-    /* lambda's logits take the gradient times the width, which the step takes back out. */
-    const double width = 2 * descent->lambda.reach;
     descent->theta.largest_entry = true;
-    descent->lambda.spread =
-        width > 0 ? (double)context->problem->resources * log(2) * 4 / (width * width) : 0;
-    descent->lambda.reach = width > 0 ? 2 / width : 0;
+    size_lambda(context->problem->utility, &descent->lambda);
     *rule = &descent->rule;
     return ospo_arena_check(arena, error);
 }

@@ -1,19 +1,21 @@
 /* Euclidean descent towards the budget that remains, after Li and Ye's action-history-dependent
- * prices: the target per round is (T * target - used) / (T - t). */
+ * prices: the target per round is (T * target - used) / (T - t). For the set, T is a period. */
 #include "policy/rules/descent.h"
 
-static void pace(const Descent *descent, Dual *dual) {
-    const RuleContext *context = descent->context;
-    const double played = (double)context->rounds, left = (double)context->horizon - played;
+static void pace(const Descent *descent, const RemainingBudget *budget, Dual *dual) {
+    const double played = (double)budget->rounds, left = ospo_rounds_left(budget);
     for (size_t i = 0; i < dual->size; i++) {
-        const double ahead = ospo_dual_along(dual, i, context->used) - played * dual->target[i];
+        const double ahead = ospo_dual_along(dual, i, budget->used) - played * dual->target[i];
         dual->gradient[i] += dual->factor[i] * (double)*descent->fresh * ahead / left;
     }
 }
 
 static Status move(Descent *descent, Error *error) {
-    pace(descent, &descent->theta);
-    pace(descent, &descent->lambda);
+    const RuleContext *context = descent->context;
+    const RemainingBudget whole = {context->used, context->rounds, .length = context->horizon};
+    if (!context->budget.closed)
+        pace(descent, &context->budget, &descent->theta);
+    pace(descent, &whole, &descent->lambda);
     return ospo_descent_euclidean(descent, error);
 }
 

@@ -5,7 +5,8 @@
  * a sum of the set's rays with weights >= 0. Each weight rises while the projection is past its
  * face, and lambda follows the utility's slope there. Steps use signs alone and adapt their own
  * lengths (Rprop), so resources may have any units, and the search goes on from one update to the
- * next. Where there is a forecast, its rounds to come stand in for the recent ones. */
+ * next. Where there is a forecast, its rounds to come stand in for the recent ones.
+ * With several periods, the set's projection is that of the current one. */
 #include <math.h>
 
 #include "policy/rules/coming_rounds.h"
@@ -17,6 +18,9 @@
 /* The first search against a forecast starts from nothing, and takes this many steps. */
 enum { FIRST_ITERATIONS = 60 };
 
+/* The first search of a later period starts from that of the one before. */
+enum { OPENING_ITERATIONS = 12 };
+
 typedef struct {
     double value, length, last; /* `last` is the previous gradient */
 } Coordinate;
@@ -26,13 +30,15 @@ typedef struct {
     const RuleContext *context;
     RecentRounds *recent; /* one of these two is NULL */
     ComingRounds *coming;
-    Coordinate *weights;     /* [ray_count] */
-    Coordinate *slopes;      /* [resources]: lambda */
+    Coordinate *weights; /* [ray_count] */
+    Coordinate *opening; /* [ray_count]: the weights at the start of a period; only with several */
+    Coordinate *slopes;  /* [resources]: lambda */
     double *sizes, *squares; /* [blocks]: the sums of absolute and of squared outcomes */
 
     /* For one update. */
     double *units; /* [ray_count]: a typical reward over a typical consumption along the ray */
-    double *final, *dual, *target; /* [resources] */
+    double *final, *dual, *target, *lambda, *overall; /* [resources] */
+    ResourceUse *uses;                                /* [most_uses] */
 } Resolve;
 
 static void step(Coordinate *c, double gradient, double low, double high) {
@@ -75,30 +81,44 @@ static Status step_weights(Resolve *r, Error *error) {
  * coefficient of variation under 4. */
 static double markup(const Resolve *r, size_t resource) {
     const Problem *problem = r->context->problem;
-    if (r->coming || !problem->hard || problem->identity ||
-        (r->context->known & KNOWN_CONSUMPTION) || r->sizes[1 + resource] == 0)
+    if (r->coming || !problem->hard || ospo_is_soft(problem, resource) ||
+        r->context->spec->consumption_known || r->sizes[1 + resource] == 0)
         return 1;
-    const double played = (double)r->context->seen, size = r->sizes[1 + resource];
+    const double played = (double)r->context->round_count, size = r->sizes[1 + resource];
     const double spread =
-        r->squares[1 + resource] * played * (double)problem->items / (size * size) - 1;
+        r->squares[1 + resource] * played * (double)problem->catalog / (size * size) - 1;
     return 1 + r->context->settings.caution * fmin(1, spread / 4) / played;
+}
+
+static void step_slopes(Resolve *r) {
+    const Utility *utility = r->context->problem->utility;
+    double *lambda = r->lambda;
+    for (size_t k = 0; k < utility->resources; k++)
+        lambda[k] = r->slopes[k].value;
+    ospo_lambda_pull(utility, lambda, r->overall, r->dual);
+    for (size_t k = 0; k < utility->resources; k++) {
+        step(&r->slopes[k], r->dual[k], utility->low[k], utility->high[k]);
+        lambda[k] = r->slopes[k].value;
+    }
+    ospo_clip_lambda(utility, lambda);
+    for (size_t k = 0; k < utility->resources; k++)
+        r->slopes[k].value = lambda[k];
 }
 
 static Status iterate(Resolve *r, Error *error) {
     const RuleContext *context = r->context;
-    const Utility *utility = context->problem->utility;
-    const double horizon = (double)context->horizon, played = (double)context->rounds;
+    const RemainingBudget *budget = &context->budget;
+    const double later = (double)(context->horizon - ospo_period_end(budget));
 
     TRY(r->coming ? ospo_coming_consumption(r->coming, context->price, r->final, error)
                   : ospo_recent_consumption(r->recent, context->price, r->final, error));
-    for (size_t k = 0; k < utility->resources; k++)
-        r->final[k] =
-            (context->used[k] + (horizon - played) * markup(r, k) * r->final[k]) / horizon;
+    for (size_t k = 0; k < context->problem->resources; k++) {
+        const double more = ospo_rounds_left(budget) * markup(r, k) * r->final[k];
+        r->final[k] = ospo_budget_average(budget, k, more);
+        r->overall[k] = (context->used[k] + more + later * r->final[k]) / (double)context->horizon;
+    }
     TRY(step_weights(r, error));
-    utility->ops->slope(utility, r->final, r->dual);
-    ospo_clip_lambda(utility, r->dual);
-    for (size_t k = 0; k < utility->resources; k++)
-        step(&r->slopes[k], r->dual[k] - r->slopes[k].value, utility->low[k], utility->high[k]);
+    step_slopes(r);
     set_price(r);
     return STATUS_OK;
 }
@@ -107,13 +127,14 @@ static Status iterate(Resolve *r, Error *error) {
 static void restart(Resolve *r, double share) {
     const Problem *problem = r->context->problem;
     const ResourceSet *set = problem->set;
-    const double played = (double)(r->coming ? r->context->horizon : r->context->seen);
+    const double played = (double)(r->coming ? r->context->horizon : r->context->round_count);
     for (size_t i = 0; i < set->ray_count; i++) {
         const Face face = ospo_face(set, i);
         double along = 0;
         for (size_t k = face.first; k < face.end; k++)
-            along += fabs(face.ray[k]) *
-                     (problem->identity ? played * (double)problem->items : r->sizes[1 + k]);
+            along +=
+                fabs(face.ray[k]) *
+                (ospo_is_identity(problem) ? played * (double)problem->items : r->sizes[1 + k]);
         r->units[i] = along > 0 ? r->sizes[0] / along : 0;
         Coordinate *c = &r->weights[i];
         c->length =
@@ -127,7 +148,7 @@ static void restart(Resolve *r, double share) {
 }
 
 static Status search(Resolve *r, double share, int64_t iterations, Error *error) {
-    if (r->context->problem->resources == 0)
+    if (r->context->problem->resources == 0 || r->context->budget.closed)
         return STATUS_OK;
     TRY(r->coming ? ospo_coming_refresh(r->coming, error) : ospo_recent_refresh(r->recent, error));
     restart(r, share);
@@ -136,12 +157,28 @@ static Status search(Resolve *r, double share, int64_t iterations, Error *error)
     return STATUS_OK;
 }
 
-/* New rounds move the solution by about 1 / sqrt(n), for the n rounds that it rests on. */
+/* New rounds move the solution by about 1 / sqrt(n), for the n rounds that it rests on: those
+ * so far, or those that are left. */
 static Status update(Rule *rule, Error *error) {
     Resolve *r = (Resolve *)rule;
     const RuleContext *context = r->context;
-    const size_t rounds = r->coming ? context->horizon - context->rounds : context->seen;
-    return search(r, 0.5 / sqrt((double)rounds), context->settings.iterations, error);
+    const double left = ospo_rounds_left(&context->budget), seen = (double)context->round_count;
+    const double rounds = r->coming ? left : r->opening ? fmin(left, seen) : seen;
+    return search(r, 0.5 / sqrt(rounds), context->settings.iterations, error);
+}
+
+static Status renew(Rule *rule, Error *error) {
+    Resolve *r = (Resolve *)rule;
+    const RuleContext *context = r->context;
+    const size_t size = context->problem->set->ray_count * sizeof *r->weights;
+    if (!r->coming && context->learner && !ospo_learner_is_fitted(context->learner))
+        return STATUS_OK;
+    const size_t periods = context->budget.first / context->problem->period;
+    memcpy(r->weights, r->opening, size);
+    set_price(r);
+    TRY(search(r, 0.5 / sqrt((double)periods), OPENING_ITERATIONS, error));
+    memcpy(r->opening, r->weights, size);
+    return STATUS_OK;
 }
 
 static Status start(Rule *rule, Error *error) {
@@ -149,9 +186,22 @@ static Status start(Rule *rule, Error *error) {
     return r->coming ? search(r, 0.5, FIRST_ITERATIONS, error) : STATUS_OK;
 }
 
+static void add_sparse_sizes(Resolve *r, const double *outcome, double times) {
+    const Problem *problem = r->context->problem;
+    for (size_t j = 0; j < problem->items; j++) {
+        const size_t count = ospo_list_uses(problem, outcome, j, r->uses);
+        for (const ResourceUse *use = r->uses; use < r->uses + count; use++) {
+            r->sizes[1 + use->resource] += times * fabs(use->amount);
+            r->squares[1 + use->resource] += times * use->amount * use->amount;
+        }
+    }
+}
+
 static void add_sizes(Resolve *r, const double *outcome, double times) {
     const Problem *problem = r->context->problem;
-    for (size_t k = 0; k < problem->blocks; k++) {
+    if (ospo_is_sparse(problem))
+        add_sparse_sizes(r, outcome, times);
+    for (size_t k = 0; k < ospo_dense_blocks(problem); k++) {
         const double *block = outcome + k * problem->items;
         double size = 0, square = 0;
         for (size_t j = 0; j < problem->items; j++) {
@@ -181,7 +231,7 @@ static void restore(Rule *rule) {
 
 static Status take_forecast(Resolve *r, Error *error) {
     const RuleContext *context = r->context;
-    const Forecast *forecast = context->shape->forecast;
+    const Forecast *forecast = context->spec->forecast;
     Demand demand;
     TRY(ospo_demand_create(context, &demand, error));
     TRY(ospo_coming_create(context, &demand, &r->coming, error));
@@ -201,19 +251,25 @@ static Status create(const RuleContext *context, Rule **rule, Error *error) {
     const Problem *problem = context->problem;
     Resolve *r = NEW(arena, Resolve, 1);
     TRY(ospo_arena_check(arena, error));
-    *r = (Resolve){.rule = {observe, update, restore, .after_fit = true, .start = start},
-                   .context = context,
-                   .weights = NEW_STATE(arena, "rule.weights", Coordinate, problem->set->ray_count),
-                   .slopes = NEW_STATE(arena, "rule.slopes", Coordinate, problem->resources),
-                   .sizes = NEW_STATE(arena, "rule.sizes", double, problem->blocks),
-                   .squares = NEW_STATE(arena, "rule.squares", double, problem->blocks),
-                   .units = NEW(arena, double, problem->set->ray_count),
-                   .final = NEW(arena, double, problem->resources),
-                   .dual = NEW(arena, double, problem->resources),
-                   .target = NEW(arena, double, problem->resources)};
+    *r = (Resolve){
+        .rule = {observe, update, restore, .after_fit = true, .start = start, .renew = renew},
+        .context = context,
+        .weights = NEW_STATE(arena, "rule.weights", Coordinate, problem->set->ray_count),
+        .slopes = NEW_STATE(arena, "rule.slopes", Coordinate, problem->resources),
+        .sizes = NEW_STATE(arena, "rule.sizes", double, problem->blocks),
+        .squares = NEW_STATE(arena, "rule.squares", double, problem->blocks),
+        .units = NEW(arena, double, problem->set->ray_count),
+        .uses = NEW(arena, ResourceUse, problem->most_uses),
+        .final = NEW(arena, double, problem->resources),
+        .overall = NEW(arena, double, problem->resources),
+        .lambda = NEW(arena, double, problem->resources),
+        .dual = NEW(arena, double, problem->resources),
+        .target = NEW(arena, double, problem->resources)};
+    if (problem->period > 0)
+        r->opening = NEW_STATE(arena, "rule.opening", Coordinate, problem->set->ray_count);
     TRY(ospo_arena_check(arena, error));
-    TRY(context->shape->forecast ? take_forecast(r, error)
-                                 : ospo_recent_create(context, &r->recent, error));
+    TRY(context->spec->forecast ? take_forecast(r, error)
+                                : ospo_recent_create(context, &r->recent, error));
     ospo_clip_lambda(problem->utility, r->dual);
     for (size_t k = 0; k < problem->resources; k++)
         r->slopes[k].value = r->dual[k];

@@ -6,27 +6,34 @@
 #include "learn/learner.h"
 #include "policy/policy.h"
 
+typedef struct RuleKind RuleKind;
+
 /* What a rule may know. It belongs to the policy, which keeps it current. */
 typedef struct {
     const Context *base;
     const Problem *problem;
+    const RoundSpec *spec;
+    Learner *learner; /* NULL under foresight */
+    double beta;      /* of the update schedule; 1 for a periodic one */
+
+    /* Set by ospo_rule_create. */
+    const RuleKind *kind;
     DualSettings settings; /* with duals.memory a number */
     size_t horizon;
-    const Shape *shape;
-    int known;          /* the KNOWN_ bits */
-    size_t picks;       /* where a decision is any set of at most this many items; else 0 */
-    double beta;        /* of the update schedule; 1 for a periodic one */
-    Learner *learner;   /* NULL for a benchmark that is shown its predictions */
-    size_t rounds;      /* of the horizon, observed so far */
-    size_t seen;        /* those, and the rounds of the history */
-    const double *used; /* [resources]: their total consumption */
-    double *price;      /* [resources]: the rule's to set */
+    size_t picks;  /* where a decision is any set of at most this many items; else 0 */
+    double *price; /* [resources]: the rule's to set */
+
+    size_t rounds;          /* of the horizon, observed so far */
+    size_t round_count;     /* those, and the rounds of the history */
+    const double *used;     /* [resources]: their total consumption */
+    RemainingBudget budget; /* what they leave of it in the period of the next decision */
 } RuleContext;
 
 typedef struct Rule Rule;
 
 /* The first member of each rule's own struct. Any op may be NULL. Its state is named rule.*. */
 struct Rule {
+    /* The feedback's outcome is whole: what was not seen has been imputed. */
     Status (*observe)(Rule *rule, const Feedback *feedback, Error *error);
     /* Sets the price, at each update but never after the last round. */
     Status (*update)(Rule *rule, Error *error);
@@ -39,9 +46,11 @@ struct Rule {
      * r - V price. The offer may be one that is never played, so no state may change. */
     Status (*cost)(Rule *rule, const Offer *offer, const double *outcome, double *cost,
                    Error *error);
+    /* Sets the price of a new period, where the last one's depended on what was left of it. */
+    Status (*renew)(Rule *rule, Error *error);
 };
 
-typedef struct {
+struct RuleKind {
     const char *name;
     const char *keys; /* those that it reads, with spaces between */
     /* The context must outlive the rule. */
@@ -49,10 +58,11 @@ typedef struct {
     /* A guess at the nanoseconds of one update; NULL where they are too few to count. */
     double (*estimate)(const RuleContext *context);
     bool needs_forecast;
-} RuleKind;
+};
 
 #define RULES(X) \
-    X(mirror) X(entropic) X(pacing) X(pid) X(resolve) X(fcfs) X(dlp) X(bayes) X(dp) X(auto)
+    X(mirror)    \
+    X(entropic) X(pacing) X(pid) X(resolve) X(fcfs) X(dlp) X(bayes) X(dp) X(auto) X(marginal)
 
 #define DECLARE_RULE(name) extern const RuleKind ospo_##name##_rule;
 RULES(DECLARE_RULE)
@@ -62,5 +72,14 @@ RULES(DECLARE_RULE)
 /* NULL past the end. */
 const RuleKind *ospo_rule_at(size_t at);
 const char *ospo_rule_name(size_t at);
+
+/* What is known of a user's rule before it is bound: all but how to make it. */
+extern const RuleKind ospo_plugin_rule;
+
+const RuleKind *ospo_rule_chosen(const DualSettings *duals);
+
+/* Makes the rule that the settings name, and completes its context, which must not move. */
+Status ospo_rule_create(const PolicySettings *settings, RuleContext *context, Rule **rule,
+                        Error *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* Climbs the objective one round at a time (block-coordinate pairwise Frank-Wolfe).
+/* Block-coordinate pairwise Frank-Wolfe, with a block for each round.
  *
  * Each round holds a mixture of a few of its decisions. The price is the slope of -u at the average
  * consumption, plus the slope of an augmented Lagrangian for the set's faces. A pass of the oracle
@@ -25,6 +25,7 @@ typedef struct {
     const Context *context;
     const Problem *problem;
     const Rounds *rounds;
+    double total; /* of the rounds' weights */
     Play play;
     Choice **mixtures; /* [rounds] */
     Choice *unused;
@@ -41,10 +42,7 @@ typedef struct {
 
 bool ospo_ascent_applies(const Problem *problem) {
     const Utility *utility = problem->utility;
-    bool linear = true;
-    for (size_t k = 0; k < utility->resources; k++)
-        linear &= utility->low[k] == utility->high[k];
-    return problem->set->offsets && (utility->steep || linear);
+    return problem->set->offsets && (utility->steep || ospo_utility_is_linear(utility));
 }
 
 static void set_price(Ascent *a, const double *v) {
@@ -60,7 +58,12 @@ static void set_price(Ascent *a, const double *v) {
     }
 }
 
-static double worth(const Ascent *a, const double *plan) {
+/* What round t's value adds to the mean over the rounds. */
+static double part_of_mean(const Ascent *a, size_t t, double value) {
+    return ospo_round_weight(a->rounds, t) * value / a->total;
+}
+
+static double priced_reward(const Ascent *a, const double *plan) {
     return plan[0] - ospo_dot(a->price, plan + 1, a->problem->resources);
 }
 
@@ -77,13 +80,14 @@ static void add_choice(Ascent *a, size_t t, double weight) {
 }
 
 /* Drops the choices that have no weight, and sums the rest afresh. */
-static void tidy(Ascent *a) {
+static void prune_and_sum(Ascent *a) {
     const size_t size = 1 + a->problem->resources;
     memset(a->average, 0, size * sizeof *a->average);
     for (size_t t = 0; t < a->rounds->count; t++) {
         for (Choice **link = &a->mixtures[t], *choice; (choice = *link);) {
             if (choice->weight > 0) {
-                ospo_add_scaled(a->average, choice->weight, choice->plan, size);
+                ospo_add_scaled(a->average, ospo_round_weight(a->rounds, t) * choice->weight,
+                                choice->plan, size);
                 link = &choice->next;
             } else {
                 *link = choice->next;
@@ -93,23 +97,23 @@ static void tidy(Ascent *a) {
         }
     }
     for (size_t i = 0; i < size; i++)
-        a->average[i] /= (double)a->rounds->count;
+        a->average[i] /= a->total;
     set_price(a, a->average + 1);
 }
 
-/* One pass of the oracle. Sets *mean to the average worth of its decisions. */
+/* One pass of the oracle. Sets *mean to the average priced reward of its decisions. */
 static Status offer_choices(Ascent *a, double *mean, Error *error) {
     *mean = 0;
     for (size_t t = 0; t < a->rounds->count; t++) {
         TRY(ospo_check_stop(a->context, error));
         TRY(ospo_rounds_play(a->problem, a->rounds, t, a->price, &a->play, error));
-        const double offered = worth(a, a->play.plan);
+        const double offered = priced_reward(a, a->play.plan);
         bool is_better = true;
         for (const Choice *held = a->mixtures[t]; held && is_better; held = held->next)
-            is_better = offered > worth(a, held->plan);
+            is_better = offered > priced_reward(a, held->plan);
         if (is_better)
             add_choice(a, t, a->mixtures[t] ? 0 : 1);
-        *mean += offered / (double)a->rounds->count;
+        *mean += part_of_mean(a, t, offered);
     }
     return STATUS_OK;
 }
@@ -119,7 +123,7 @@ static double slope_after(Ascent *a, double step) {
     for (size_t k = 0; k < a->problem->resources; k++)
         a->moved[k] = a->average[1 + k] + step * a->direction[1 + k];
     set_price(a, a->moved);
-    return worth(a, a->direction);
+    return priced_reward(a, a->direction);
 }
 
 /* The step, up to `most`, at which the slope falls from `slope` to about 0; by false position,
@@ -145,12 +149,12 @@ static double search_line(Ascent *a, double slope, double most) {
 }
 
 /* Returns what the round's best choice was worth beyond its mixture. Below `enough`, it stands. */
-static double improve(Ascent *a, Choice *mixture, double enough) {
+static double pairwise_step(Ascent *a, size_t t, double enough) {
     const size_t size = 1 + a->problem->resources;
     Choice *best = NULL, *worst = NULL;
     double most = -INFINITY, least = INFINITY, mean = 0;
-    for (Choice *choice = mixture; choice; choice = choice->next) {
-        const double value = worth(a, choice->plan);
+    for (Choice *choice = a->mixtures[t]; choice; choice = choice->next) {
+        const double value = priced_reward(a, choice->plan);
         mean += choice->weight * value;
         if (value > most) {
             most = value;
@@ -162,7 +166,7 @@ static double improve(Ascent *a, Choice *mixture, double enough) {
         }
     }
     if (best && worst && most - mean > enough) {
-        const double share = 1 / (double)a->rounds->count;
+        const double share = part_of_mean(a, t, 1);
         for (size_t i = 0; i < size; i++)
             a->direction[i] = share * (best->plan[i] - worst->plan[i]);
         const double step = search_line(a, share * (most - least), worst->weight);
@@ -181,7 +185,7 @@ static Status improve_all(Ascent *a, double enough, Error *error) {
         promised = 0;
         for (size_t t = 0; t < a->rounds->count; t++)
             if (a->mixtures[t]->next)
-                promised += improve(a, a->mixtures[t], enough) / (double)a->rounds->count;
+                promised += part_of_mean(a, t, pairwise_step(a, t, enough));
     }
     return STATUS_OK;
 }
@@ -198,13 +202,12 @@ static void move_multipliers(Ascent *a, double residual) {
 /* From the first pass, which has left each round one choice. */
 static void choose_units(Ascent *a) {
     const ResourceSet *set = a->problem->set;
-    const double count = (double)a->rounds->count;
     double reward = 0;
     for (size_t t = 0; t < a->rounds->count; t++) {
         const double *plan = a->mixtures[t]->plan;
-        reward += fabs(plan[0]) / count;
+        reward += part_of_mean(a, t, fabs(plan[0]));
         for (size_t i = 0; i < set->ray_count; i++)
-            a->units[i] += pow(ospo_face_dot(ospo_face(set, i), plan + 1), 2) / count;
+            a->units[i] += part_of_mean(a, t, pow(ospo_face_dot(ospo_face(set, i), plan + 1), 2));
     }
     for (size_t i = 0; i < set->ray_count; i++) {
         const double square = a->units[i] + pow(set->offsets[i], 2);
@@ -230,7 +233,7 @@ static Status climb(Ascent *a, OfflineBound *bound, Error *error) {
     TRY(offer_choices(a, &best, error));
     choose_units(a);
     for (int pass = 0; pass < PASSES_MOST && a->stiffness < STIFFNESS_MOST; pass++) {
-        tidy(a);
+        prune_and_sum(a);
         TRY(offer_choices(a, &best, error));
         /* As the price is a slope at v, the utility's conjugate is attained there. */
         double slack = 0, misfit = 0;
@@ -246,7 +249,8 @@ static Status climb(Ascent *a, OfflineBound *bound, Error *error) {
         if (!isfinite(value))
             break;
         upper = fmin(upper, value);
-        const double tolerance = OFFLINE_GAP * fabs(upper), gap = best - worth(a, a->average);
+        const double tolerance = OFFLINE_GAP * fabs(upper),
+                     gap = best - priced_reward(a, a->average);
         if (gap + misfit <= tolerance && ospo_is_near_the_set(set, v, a->moved)) {
             const double attained = a->average[0] + utility_at_v;
             *bound = (OfflineBound){upper, upper > attained ? (upper - attained) / fabs(upper) : 0};
@@ -261,11 +265,20 @@ static Status climb(Ascent *a, OfflineBound *bound, Error *error) {
     return FAIL(error, STATUS_FAILED, "the gap does not close");
 }
 
+/* An optimum needs a choice a round and one a resource, and a pass offers each round one. */
+static size_t count_choices(const Problem *problem, size_t rounds) {
+    return 3 * rounds + 4 * problem->resources;
+}
+
+size_t ospo_ascent_bytes(const Problem *problem, size_t count) {
+    const size_t each = sizeof(Choice) + (1 + problem->resources) * sizeof(double);
+    return count_choices(problem, count) * each + count * sizeof(Choice *);
+}
+
 Status ospo_ascent_bound(const Context *context, const Problem *problem, const Rounds *rounds,
                          OfflineBound *bound, Error *error) {
     Arena *arena = context->arena;
-    /* An optimum needs a choice a round and one a resource, and a pass offers each round one. */
-    const size_t m = problem->resources, count = 3 * rounds->count + 4 * m;
+    const size_t m = problem->resources, count = count_choices(problem, rounds->count);
     Choice *choices = NEW(arena, Choice, count);
     double *plans = NEW(arena, double, (1 + m) * count);
     Ascent ascent = {.context = context,
@@ -286,5 +299,7 @@ Status ospo_ascent_bound(const Context *context, const Problem *problem, const R
     TRY(ospo_arena_check(arena, error));
     for (size_t at = 0; at < count; at++)
         choices[at] = (Choice){at + 1 < count ? &choices[at + 1] : NULL, 0, plans + at * (1 + m)};
+    for (size_t t = 0; t < rounds->count; t++)
+        ascent.total += ospo_round_weight(rounds, t);
     return climb(&ascent, bound, error);
 }

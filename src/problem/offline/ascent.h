@@ -12,4 +12,7 @@ bool ospo_ascent_applies(const Problem *problem);
 Status ospo_ascent_bound(const Context *context, const Problem *problem, const Rounds *rounds,
                          OfflineBound *bound, Error *error);
 
+/* About all the memory that it takes for so many rounds. */
+size_t ospo_ascent_bytes(const Problem *problem, size_t count);
+
 #endif

@@ -7,88 +7,102 @@
  *              the weights of those points = 1               per resource
  *     curve    the shares of a curved set's points <= 1
  *
- * A curved set has one hull, and a utility that is not linear another. */
+ * A curved set has one hull, and a utility that is not linear another. That of max_min needs no
+ * points: it is a cone, spanned by its level and its outermost slopes. */
 #include "problem/offline/master_program.h"
 
-#include "problem/solvers/linear_program.h"
+#include "problem/lp/solver.h"
 #include "problem/vector.h"
 
 /* A column that has been out of the basis for this many solves is dropped. */
 enum { IDLE_MOST = 8 };
 
+/* The plans' coefficients, at most. A dense master of this size takes hours to solve. */
+enum { PLAN_ENTRIES_MOST = 1 << 23 };
+
+/* The column of a hull's point has no more coefficients than this. */
+enum { POINT_ENTRIES = 3 };
+
 /* Smaller coefficients are rounding error, and would only harm the pivoting. */
 static const double NEGLIGIBLE = 1e-14;
 
 struct Master {
-    const Context *context;
     const Problem *problem;
     Units units;
-    size_t groups, faces;
+    const Groups *groups;
+    size_t faces;
     size_t face_row, set_row, curve_row, utility_row; /* the first of each; 0 for none */
     size_t lasting;                                   /* the columns that are never dropped */
-    size_t capacity, per_probe;                       /* in columns */
+    size_t pass_columns, pass_entries;                /* the most that one pass adds */
     bool solved;
     LinearProgram program;
-    LpSolution solution;
+    LpSolver solver;
     double *face_norms; /* [faces] */
-    uint8_t *idle;      /* [capacity] */
-    bool *is_plan;      /* [capacity] */
+    uint8_t *idle;      /* [columns] */
+    bool *is_plan;      /* [columns] */
 };
 
-/* A column is built by begin, any number of put, and then either keep or offer. */
-static void begin(Master *master, double cost, bool is_plan) {
+static bool has_utility_points(const Master *master) {
+    return master->utility_row && !master->problem->utility->corners;
+}
+
+static void add_column(Master *master, double cost, bool is_plan) {
     LinearProgram *lp = &master->program;
-    lp->start[lp->columns + 1] = lp->start[lp->columns];
-    lp->cost[lp->columns] = cost / master->units.reward;
-    lp->range[lp->rows + lp->columns] = (Range){0, INFINITY};
-    master->solution.basis[lp->rows + lp->columns] = 0;
+    master->solver.solution.basis[lp->rows + lp->columns] = 0;
     master->idle[lp->columns] = 0;
     master->is_plan[lp->columns] = is_plan;
+    ospo_program_add_column(lp, cost / master->units.reward, (Range){0, INFINITY}, false);
 }
 
-static void put(Master *master, size_t row, double entry) {
+static void add_entry(Master *master, size_t row, double entry) {
+    ospo_program_add_entry(&master->program, row, fabs(entry) < NEGLIGIBLE ? 0 : entry);
+}
+
+/* Drops the last column unless its reduced cost is positive, which that of a repeated one is not.
+ */
+static void price_out(Master *master) {
     LinearProgram *lp = &master->program;
-    if (fabs(entry) < NEGLIGIBLE)
-        return;
-    int at = ++lp->start[lp->columns + 1];
-    lp->row[at] = (int)row + 1;
-    lp->entry[at] = entry;
-}
-
-static void keep(Master *master) {
-    master->program.columns++;
-}
-
-/* Keeps the column if its reduced cost is positive, which that of a column already there is not. */
-static void offer(Master *master) {
-    const LinearProgram *lp = &master->program;
-    double gain = lp->cost[lp->columns];
-    for (int at = lp->start[lp->columns] + 1; at <= lp->start[lp->columns + 1]; at++)
-        gain -= lp->entry[at] * master->solution.duals[lp->row[at] - 1];
-    if (!master->solved || !(gain <= master->solution.tolerance / 10))
-        keep(master);
+    const size_t last = lp->columns - 1;
+    double gain = lp->cost[last];
+    for (int at = lp->start[last] + 1; at <= lp->start[last + 1]; at++)
+        gain -= lp->entry[at] * master->solver.solution.duals[lp->row[at] - 1];
+    if (master->solved && gain <= master->solver.settings.tolerance / 10)
+        lp->columns = last;
 }
 
 static void add_lone(Master *master, double cost, size_t row, double entry) {
-    begin(master, cost, false);
-    put(master, row, entry);
-    keep(master);
+    add_column(master, cost, false);
+    add_entry(master, row, entry);
 }
 
 static void add_consumption_column(Master *master, size_t k) {
     const Problem *problem = master->problem;
     LinearProgram *lp = &master->program;
     double unit = master->units.consumption[k];
-    begin(master, master->utility_row ? 0 : -problem->utility->low[k] * unit, false);
-    lp->range[lp->rows + lp->columns].low = -INFINITY;
-    put(master, k, -1);
-    for (size_t i = 0; i < master->faces; i++)
-        put(master, master->face_row + i, problem->set->rays[i][k] * unit / master->face_norms[i]);
+    add_column(master, master->utility_row ? 0 : -problem->utility->low[k] * unit, false);
+    lp->range[lp->rows + lp->columns - 1].low = -INFINITY;
+    add_entry(master, k, -1);
+    for (size_t i = 0; i < master->faces; i++) {
+        const Face face = ospo_face(problem->set, i);
+        if (face.first <= k && k < face.end)
+            add_entry(master, master->face_row + i, face.ray[k] * unit / master->face_norms[i]);
+    }
     if (master->set_row)
-        put(master, master->set_row + k, 1);
+        add_entry(master, master->set_row + k, 1);
     if (master->utility_row)
-        put(master, master->utility_row + k, 1);
-    keep(master);
+        add_entry(master, master->utility_row + k, 1);
+}
+
+/* The level t of max_min, in the unit of reward, takes t / y_k of each resource. */
+static void add_level_column(Master *master) {
+    const Utility *utility = master->problem->utility;
+    LinearProgram *lp = &master->program;
+    add_column(master, master->units.reward, false);
+    lp->range[lp->rows + lp->columns - 1].low = -INFINITY;
+    for (size_t k = 0; k < utility->resources; k++)
+        if (utility->corners[k] != 0)
+            add_entry(master, master->utility_row + k,
+                      master->units.reward / (utility->corners[k] * master->units.consumption[k]));
 }
 
 /* Columns 2k and 2k + 1 trade resource k. Then come v, and the utility's outermost slopes. */
@@ -105,35 +119,43 @@ static void add_lasting_columns(Master *master) {
             add_lone(master, -utility->high[k] * unit, master->utility_row + k, -1);
             add_lone(master, utility->low[k] * unit, master->utility_row + k, 1);
         }
+    if (utility->corners)
+        add_level_column(master);
     master->lasting = master->program.columns;
 }
 
-static void set_ranges(Master *master, const double *shares) {
+static void set_ranges(Master *master) {
     const ResourceSet *set = master->problem->set;
     size_t m = set->resources;
     Range *range = master->program.range;
-    for (size_t g = 0; g < master->groups; g++)
-        range[m + g] = (Range){shares[g], shares[g]};
+    const bool may_be_void = master->groups->single && master->problem->hard;
+    for (size_t g = 0; g < master->groups->count; g++) {
+        const double share = ospo_group_share(master->groups, g);
+        range[m + g] = (Range){may_be_void ? -INFINITY : share, share};
+    }
     for (size_t i = 0; i < master->faces; i++) {
-        for (size_t k = 0; k < m; k++)
-            master->face_norms[i] += fabs(set->rays[i][k]) * master->units.consumption[k];
+        const Face face = ospo_face(set, i);
+        master->face_norms[i] = 0;
+        for (size_t k = face.first; k < face.end; k++)
+            master->face_norms[i] += fabs(face.ray[k]) * master->units.consumption[k];
         range[master->face_row + i] = (Range){-INFINITY, set->offsets[i] / master->face_norms[i]};
     }
     for (size_t k = 0; k < m; k++) {
         if (master->set_row)
             range[master->set_row + m + k] = (Range){1, 1};
-        if (master->utility_row)
+        if (has_utility_points(master))
             range[master->utility_row + m + k] = (Range){1, 1};
     }
     if (master->curve_row)
         range[master->curve_row] = (Range){-INFINITY, 1};
 }
 
-static void number_rows(Master *master) {
+/* Returns how many there are. */
+static size_t number_rows(Master *master) {
     const ResourceSet *set = master->problem->set;
     const Utility *utility = master->problem->utility;
     size_t m = set->resources;
-    size_t rows = master->face_row = m + master->groups;
+    size_t rows = master->face_row = m + master->groups->count;
     if (set->offsets) {
         master->faces = set->ray_count;
         rows += set->ray_count;
@@ -142,48 +164,57 @@ static void number_rows(Master *master) {
         master->curve_row = rows + 2 * m;
         rows += 2 * m + 1;
     }
-    bool bends = false;
-    for (size_t k = 0; k < m; k++)
-        bends |= utility->low[k] < utility->high[k];
-    master->utility_row = bends ? rows : 0;
-    master->program.rows = rows + (bends ? 2 * m : 0);
+    if (ospo_utility_is_linear(utility))
+        return rows;
+    master->utility_row = rows;
+    return rows + (has_utility_points(master) ? 2 * m : m);
 }
 
-Status ospo_master_create(const Context *context, const Problem *problem, Units units,
-                          const double *shares, size_t groups, Master **made, Error *error) {
-    Arena *arena = context->arena;
+/* An optimum has a plan for each group, and at most one more for each resource. There is room for
+ * those, and for plans that wait their turn. */
+static size_t room_for_entries(const Master *master, size_t columns) {
+    const ResourceSet *set = master->problem->set;
+    const Groups *groups = master->groups;
+    const size_t waiting = 2 * IDLE_MOST * IDLE_MOST;
+    const size_t plans = 2 * set->resources + 4 * groups->count + waiting;
+    const size_t of_plans = plans * (1 + groups->longest);
+    const size_t of_faces = master->faces * (set->axes ? 1 : set->resources);
+    const bool has_hulls = master->set_row || master->utility_row;
+    const size_t others = POINT_ENTRIES * (has_hulls ? columns : set->resources);
+    return of_faces + others + master->pass_entries +
+           (of_plans < PLAN_ENTRIES_MOST ? of_plans : PLAN_ENTRIES_MOST);
+}
+
+Status ospo_master_create(const Groups *groups, Master **made, Error *error) {
+    Arena *arena = groups->context->arena;
     Master *master = *made = NEW(arena, Master, 1);
     TRY(ospo_arena_check(arena, error));
-    *master = (Master){.context = context, .problem = problem, .units = units, .groups = groups};
-    number_rows(master);
-    LinearProgram *lp = &master->program;
-    lp->scale_afresh = units.uneven;
-    size_t m = problem->resources;
-    master->per_probe = groups + 2 * m;
-    size_t columns = master->capacity = 5 * m + lp->rows + 2 * master->per_probe * IDLE_MOST;
-    size_t entries = 1 + m * master->faces + columns * (m + 2);
-    lp->range = NEW(arena, Range, lp->rows + columns);
-    lp->cost = NEW(arena, double, columns);
-    lp->start = NEW(arena, int, columns + 1);
-    lp->row = NEW(arena, int, entries);
-    lp->entry = NEW(arena, double, entries);
-    master->solution.basis = NEW(arena, uint8_t, lp->rows + columns);
-    master->solution.x = NEW(arena, double, columns);
-    master->solution.duals = NEW(arena, double, lp->rows);
+    const size_t m = groups->problem->resources;
+    *master =
+        (Master){.problem = groups->problem,
+                 .groups = groups,
+                 .pass_columns = groups->count + 2 * m,
+                 .pass_entries = groups->count * (1 + groups->longest) + 2 * m * POINT_ENTRIES};
+    const size_t rows = number_rows(master);
+    const size_t columns = 5 * m + rows + 2 * master->pass_columns * IDLE_MOST;
+    const ProgramRoom room = {rows, columns, .entries = room_for_entries(master, columns)};
+    TRY(ospo_program_create(arena, room, &master->program, error));
     /* Each hull and each group may leave this much of the objective on the table. */
-    master->solution.tolerance = 1e-9 / (double)(1 + m);
+    const LpSettings settings = {LP_DIRECT, .tolerance = 1e-9 / (double)(1 + m)};
+    TRY(ospo_lp_solver_create(groups->context, &master->program, settings, &master->solver, error));
     master->face_norms = NEW(arena, double, master->faces);
     master->idle = NEW(arena, uint8_t, columns);
     master->is_plan = NEW(arena, bool, columns);
-    TRY(ospo_arena_check(arena, error));
-    set_ranges(master, shares);
-    add_lasting_columns(master);
-    return STATUS_OK;
+    return ospo_arena_check(arena, error);
+}
+
+size_t ospo_master_solve_bytes(const Master *master) {
+    return ospo_lp_solve_bytes(master->program.room);
 }
 
 static void drop_idle(Master *master, int idle_most) {
     LinearProgram *lp = &master->program;
-    uint8_t *basis = master->solution.basis + lp->rows;
+    uint8_t *basis = master->solver.solution.basis + lp->rows;
     size_t kept = master->lasting;
     int from = lp->start[kept];
     for (size_t j = kept; j < lp->columns; j++) {
@@ -204,49 +235,82 @@ static void drop_idle(Master *master, int idle_most) {
     lp->columns = kept;
 }
 
-static void begin_point(Master *master, double cost, size_t hull_row, size_t k, double point) {
-    begin(master, cost, false);
-    put(master, hull_row + k, -point / master->units.consumption[k]);
-    put(master, hull_row + master->problem->resources + k, 1);
+static void add_point(Master *master, double cost, size_t hull_row, size_t k, double point) {
+    add_column(master, cost, false);
+    add_entry(master, hull_row + k, -point / master->units.consumption[k]);
+    add_entry(master, hull_row + master->problem->resources + k, 1);
 }
 
-size_t ospo_master_add(Master *master, const Probe *probe) {
+static void add_plan(Master *master, size_t g) {
+    const GroupPlan *plan = &master->groups->each[g].plan;
+    add_column(master, plan->reward, true);
+    for (size_t at = 0; at < plan->count; at++) {
+        const ResourceUse use = plan->uses[at];
+        add_entry(master, use.resource, use.amount / master->units.consumption[use.resource]);
+    }
+    add_entry(master, master->problem->resources + g, 1);
+}
+
+static void add_pass(Master *master, const DualPoint *dual) {
     const ResourceSet *set = master->problem->set;
     const Utility *utility = master->problem->utility;
     size_t m = set->resources;
-    int idle_most = IDLE_MOST;
-    do
-        drop_idle(master, idle_most--);
-    while (master->program.columns + master->per_probe > master->capacity);
-    size_t before = master->program.columns;
-    for (size_t g = 0; g < master->groups; g++) {
-        const double *plan = probe->plans + g * (1 + m);
-        begin(master, plan[0], true);
-        for (size_t k = 0; k < m; k++)
-            put(master, k, plan[1 + k] / master->units.consumption[k]);
-        put(master, m + g, 1);
-        offer(master);
+    for (size_t g = 0; g < master->groups->count; g++) {
+        add_plan(master, g);
+        price_out(master);
     }
     if (master->set_row)
         for (size_t k = 0; k < m; k++) {
-            begin_point(master, 0, master->set_row, k, probe->set_point[k]);
-            put(master, master->curve_row, set->ops->share(set, k, probe->set_point[k]));
-            offer(master);
+            add_point(master, 0, master->set_row, k, dual->set_point[k]);
+            add_entry(master, master->curve_row, set->ops->share(set, k, dual->set_point[k]));
+            price_out(master);
         }
-    if (master->utility_row)
+    if (has_utility_points(master))
         for (size_t k = 0; k < m; k++) {
-            double point = probe->utility_point[k];
-            begin_point(master, utility->ops->term(utility, k, point), master->utility_row, k,
-                        point);
-            offer(master);
+            double point = dual->utility_point[k];
+            add_point(master, utility->ops->term(utility, k, point), master->utility_row, k, point);
+            price_out(master);
         }
-    return master->program.columns - before;
+}
+
+void ospo_master_start(Master *master, Units units, const DualPoint *dual) {
+    master->units = units;
+    master->solved = false;
+    master->program.columns = 0;
+    master->program.scale_afresh = units.uneven;
+    memset(master->solver.solution.basis, 0, master->program.rows);
+    set_ranges(master);
+    add_lasting_columns(master);
+    add_pass(master, dual);
+    /* Every optimal basis has v, which would otherwise take a pivot for each resource. */
+    const size_t m = master->problem->resources;
+    for (size_t k = 0; master->groups->single && k < m; k++)
+        ospo_lp_exchange(&master->solver, k, 2 * m + k);
+}
+
+static bool has_room_for_a_pass(const Master *master) {
+    const LinearProgram *lp = &master->program;
+    return lp->columns + master->pass_columns <= lp->room.columns &&
+           (size_t)lp->start[lp->columns] + master->pass_entries <= lp->room.entries;
+}
+
+Status ospo_master_add(Master *master, const DualPoint *dual, bool *added, Error *error) {
+    int idle_most = IDLE_MOST;
+    do {
+        if (idle_most == 0)
+            return FAIL(error, STATUS_FAILED, "the master program is full");
+        drop_idle(master, idle_most--);
+    } while (!has_room_for_a_pass(master));
+    const size_t before = master->program.columns;
+    add_pass(master, dual);
+    *added = master->program.columns > before;
+    return STATUS_OK;
 }
 
 static void read_mixture(Master *master, Mixture *mixture) {
     const LinearProgram *lp = &master->program;
     const Utility *utility = master->problem->utility;
-    const double *x = master->solution.x;
+    const double *x = master->solver.solution.x;
     size_t m = utility->resources;
     double *v = memset(mixture->consumption, 0, m * sizeof *v);
     double constant = master->utility_row ? 0 : utility->ops->value(utility, v);
@@ -257,7 +321,7 @@ static void read_mixture(Master *master, Mixture *mixture) {
     for (size_t j = 0; j < 2 * m; j++)
         mixture->trades |= x[j] > 1e-10;
     for (size_t j = master->lasting; j < lp->columns; j++) {
-        bool basic = ospo_lp_is_basic(master->solution.basis[lp->rows + j]);
+        bool basic = ospo_lp_is_basic(master->solver.solution.basis[lp->rows + j]);
         master->idle[j] = basic ? 0 : master->idle[j] + 1;
         if (!basic || !master->is_plan[j])
             continue;
@@ -270,40 +334,40 @@ static void read_mixture(Master *master, Mixture *mixture) {
 }
 
 /* Rounding may leave a dual just outside its domain, where the conjugate is infinite. */
-static void read_duals(const Master *master, Probe *probe) {
+static void read_duals(const Master *master, DualPoint *dual) {
     const ResourceSet *set = master->problem->set;
     const Utility *utility = master->problem->utility;
-    const double *duals = master->solution.duals;
+    const double *duals = master->solver.solution.duals;
     size_t m = set->resources;
     for (size_t k = 0; k < m; k++) {
         double unit = master->units.reward / master->units.consumption[k];
-        double lambda = master->utility_row ? unit * duals[master->utility_row + k] : 0;
-        probe->lambda[k] =
-            utility->steep ? lambda : ospo_clamp(lambda, utility->low[k], utility->high[k]);
-        probe->theta[k] = master->set_row ? unit * duals[master->set_row + k] : 0;
+        dual->lambda[k] = master->utility_row ? unit * duals[master->utility_row + k] : 0;
+        dual->theta[k] = master->set_row ? unit * duals[master->set_row + k] : 0;
     }
-    probe->support = 0;
+    if (!utility->steep)
+        ospo_clip_lambda(utility, dual->lambda);
+    dual->support = 0;
     for (size_t i = 0; i < master->faces; i++) {
         double weight =
             fmax(duals[master->face_row + i], 0) * master->units.reward / master->face_norms[i];
-        ospo_face_add(ospo_face(set, i), weight, probe->theta);
-        probe->support += weight * set->offsets[i];
+        ospo_face_add(ospo_face(set, i), weight, dual->theta);
+        dual->support += weight * set->offsets[i];
     }
 }
 
 Status ospo_master_solve(Master *master, const double *center, double radius, Mixture *mixture,
-                         Probe *probe, Error *error) {
+                         DualPoint *dual, Error *error) {
     LinearProgram *lp = &master->program;
     for (size_t k = 0; k < master->problem->resources; k++) {
         double price = center[k] * master->units.consumption[k] / master->units.reward;
         lp->cost[2 * k] = -(price + radius);
         lp->cost[2 * k + 1] = price - radius;
     }
-    TRY(ospo_lp_solve(master->context, lp, &master->solution, error));
-    if (master->solution.verdict != LP_OPTIMAL)
+    TRY(ospo_lp_solve(&master->solver, NULL, error));
+    if (master->solver.solution.verdict != LP_OPTIMAL)
         return FAIL(error, STATUS_FAILED, "GLPK finds no optimum of the master program");
     master->solved = true;
     read_mixture(master, mixture);
-    read_duals(master, probe);
+    read_duals(master, dual);
     return STATUS_OK;
 }

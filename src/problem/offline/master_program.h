@@ -1,4 +1,5 @@
-/* The master program of the offline bound: the best mixture of the plans seen so far.
+/* The restricted master program of Dantzig-Wolfe decomposition, for the offline bound: the best
+ * mixture of the plans seen so far.
  *
  * The rounds are split into groups, and each group mixes its own plans. The utility and a curved
  * set enter resource by resource, as the hull of the points seen so far. So every solution is a
@@ -7,7 +8,7 @@
 #ifndef OSPO_PROBLEM_OFFLINE_MASTER_PROGRAM_H
 #define OSPO_PROBLEM_OFFLINE_MASTER_PROGRAM_H
 
-#include "problem/problem.h"
+#include "problem/offline/groups.h"
 
 typedef struct Master Master;
 
@@ -23,8 +24,7 @@ typedef struct {
     double *theta, *lambda;
     double support; /* of a set with faces: at least the most of theta'v over it */
     double *set_point, *utility_point;
-    double *plans; /* [groups][1 + resources]: each group's average reward and consumption */
-} Probe;
+} DualPoint;
 
 typedef struct {
     double value;        /* of the master, with what it buys and sells */
@@ -33,17 +33,23 @@ typedef struct {
     double *consumption; /* [resources]: likewise */
 } Mixture;
 
-/* shares: [groups], each group's part of the rounds. All arguments must outlive the master. */
-Status ospo_master_create(const Context *context, const Problem *problem, Units units,
-                          const double *shares, size_t groups, Master **made, Error *error);
+/* The groups must outlive the master. */
+Status ospo_master_create(const Groups *groups, Master **made, Error *error);
 
-/* Adds those of the probe's plans and points that would improve the last solution, and returns
- * their number. The first probe's two points must be one, and in the set. */
-size_t ospo_master_add(Master *master, const Probe *probe);
+/* The most memory that a solve takes beside the arena's. */
+size_t ospo_master_solve_bytes(const Master *master);
+
+/* Starts, or starts afresh, from the groups' plans and a dual point whose two points are one, and
+ * in the set. The units' array must outlive the master. */
+void ospo_master_start(Master *master, Units units, const DualPoint *dual);
+
+/* Adds those of the groups' plans and the dual point's points that would improve the last solution.
+ * Fails where the master is full. */
+Status ospo_master_add(Master *master, const DualPoint *dual, bool *added, Error *error);
 
 /* Solves with each price within `radius`, in the master's units, of center [resources]. Sets the
- * probe's duals and support. */
+ * dual point's theta, lambda and support. */
 Status ospo_master_solve(Master *master, const double *center, double radius, Mixture *mixture,
-                         Probe *probe, Error *error);
+                         DualPoint *dual, Error *error);
 
 #endif

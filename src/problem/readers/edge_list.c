@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/unicode.h"
 #include "problem/readers/region_file.h"
 #include "problem/settings.h"
 
@@ -14,6 +15,7 @@
 typedef struct {
     const char *name;
     uint32_t *node;
+    const char *key; /* what the name's spellings share */
 } Mention;
 
 typedef struct {
@@ -228,7 +230,8 @@ static Status add_edge(Parser *parser, char *const *fields, size_t count, Error 
                         "reads right set problem.encoding=windows-1252, else the code page that it "
                         "was saved in",
                         fields[column]);
-        parser->mentions[2 * list->edges + side] = (Mention){fields[column], &edge->ends[side]};
+        parser->mentions[2 * list->edges + side] =
+            (Mention){.name = fields[column], .node = &edge->ends[side]};
     }
     edge->line = parser->line;
     list->edges++;
@@ -271,6 +274,43 @@ bool ospo_is_zone(const EdgeList *list, uint32_t node) {
 
 static int compare_mentions(const void *a, const void *b) {
     return strcmp(((const Mention *)a)->name, ((const Mention *)b)->name);
+}
+
+static int compare_keys(const void *a, const void *b) {
+    return strcmp(((const Mention *)a)->key, ((const Mention *)b)->key);
+}
+
+static const char *key_of(const char *name, Arena *arena) {
+    char *key = ospo_arena_text(arena, name);
+    if (key)
+        ospo_unicode_tidy(key);
+    return key;
+}
+
+/* A node keeps its name as written, unless it is spelt in several ways. */
+static Status merge_spellings(Mention *mentions, size_t count, Arena *arena, Error *error) {
+    for (size_t at = 0; at < count; at++)
+        mentions[at].key = key_of(mentions[at].name, arena);
+    TRY(ospo_arena_check(arena, error));
+    qsort(mentions, count, sizeof *mentions, compare_keys);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        bool differ = false;
+        for (; end < count && compare_keys(&mentions[first], &mentions[end]) == 0; end++)
+            differ |= compare_mentions(&mentions[first], &mentions[end]) != 0;
+        for (size_t at = first; differ && at < end; at++)
+            mentions[at].name = mentions[at].key;
+    }
+    return STATUS_OK;
+}
+
+const char *ospo_node_spelling(const EdgeList *list, const char *name, Arena *arena) {
+    const char *key = key_of(name, arena);
+    for (size_t node = 0; key && node < list->nodes; node++) {
+        const char *own = key_of(list->names[node], arena);
+        if (own && strcmp(own, key) == 0)
+            return list->names[node];
+    }
+    return name;
 }
 
 static void number_nodes(EdgeList *list, Mention *mentions) {
@@ -317,6 +357,7 @@ Status ospo_edge_list_read(const char *path, const char *encoding, Arena *arena,
     if (parser.tntp && parser.links != (long)list->edges)
         return FAIL(error, STATUS_BAD_INPUT, "%s: <NUMBER OF LINKS> is %ld, but the file has %zu",
                     path, parser.links, list->edges);
+    TRY(merge_spellings(parser.mentions, 2 * list->edges, arena, error));
     number_nodes(list, parser.mentions);
     return STATUS_OK;
 }

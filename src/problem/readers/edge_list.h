@@ -27,4 +27,7 @@ bool ospo_is_zone(const EdgeList *list, uint32_t node);
 Status ospo_edge_list_read(const char *path, const char *encoding, Arena *arena, EdgeList *list,
                            Error *error);
 
+/* The list's own spelling of a node's name; or the name, if it has no such node. */
+const char *ospo_node_spelling(const EdgeList *list, const char *name, Arena *arena);
+
 #endif

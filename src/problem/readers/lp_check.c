@@ -2,24 +2,19 @@
 #include <math.h>
 #include <string.h>
 
+#include "problem/lp/solver.h"
+#include "problem/readers/region_file.h"
 #include "problem/regions/lp_model.h"
-#include "problem/solvers/mixed_program.h"
 
+/* This turns a hang into a refusal. Nothing that the search finds is kept. */
 enum { SEARCH_SECONDS = 60 };
 
 typedef struct {
     const LpModel *model;
     const char *const *names;
-    Context context;
     LinearProgram program; /* with costs of its own */
-    LpSolution solution;
-    MixedSolver *solver;
+    LpSolver solver;
 } Check;
-
-static Status solve(Check *check, Error *error) {
-    return ospo_mixed_solve(&check->context, check->solver, &check->program, &check->solution,
-                            error);
-}
 
 static Status check_ranges(const Check *check, Error *error) {
     const LinearProgram *program = &check->program;
@@ -36,12 +31,8 @@ static Status check_ranges(const Check *check, Error *error) {
 }
 
 static Status check_feasible(Check *check, Error *error) {
-    TRY(solve(check, error));
-    if (check->solution.verdict == LP_OUT_OF_TIME)
-        return FAIL(error, STATUS_BAD_INPUT,
-                    "GLPK finds no integer point in %d seconds, and a trial needs thousands",
-                    SEARCH_SECONDS);
-    if (check->solution.verdict != LP_OPTIMAL)
+    TRY(ospo_lp_solve(&check->solver, NULL, error));
+    if (check->solver.solution.verdict != LP_OPTIMAL)
         return FAIL(error, STATUS_BAD_INPUT,
                     "the region is infeasible: no %spoint meets all of its constraints",
                     check->program.integer ? "integer " : "");
@@ -70,8 +61,8 @@ static Status check_items(Check *check, size_t first, size_t end, int direction,
     if (open == 0)
         return STATUS_OK;
     if (open == 1 || !any_free) {
-        TRY(solve(check, error));
-        if (check->solution.verdict == LP_OPTIMAL)
+        TRY(ospo_lp_solve(&check->solver, NULL, error));
+        if (check->solver.solution.verdict == LP_OPTIMAL)
             return STATUS_OK;
     }
     if (end - first == 1)
@@ -86,27 +77,25 @@ static Status check_items(Check *check, size_t first, size_t end, int direction,
 
 Status ospo_lp_check(const LpModel *model, Arena *scratch, Error *error) {
     size_t columns = model->program.columns;
+    const Context context = {.arena = scratch};
+    const LpSettings settings = {LP_VERIFIED, .seconds = SEARCH_SECONDS};
     Check check = {
         .model = model,
         .names = ospo_split_names(scratch, model->names, columns),
-        .context.arena = scratch,
         .program = model->program,
-        .solution.basis = NEW(scratch, uint8_t, model->program.rows + columns),
-        .solution.x = NEW(scratch, double, columns),
-        .solution.seconds = SEARCH_SECONDS,
     };
     check.program.cost = NEW(scratch, double, columns);
     TRY(ospo_arena_check(scratch, error));
     TRY(check_ranges(&check, error));
-    TRY(ospo_mixed_create(scratch, &model->program, &check.solver, error));
+    TRY(ospo_lp_solver_create(&context, &check.program, settings, &check.solver, error));
     /* An integer region that has a point is bounded wherever its relaxation is. */
     check.program.integer = NULL;
     TRY(check_feasible(&check, error));
     TRY(check_items(&check, 0, model->items, 1, error));
     TRY(check_items(&check, 0, model->items, -1, error));
     memcpy(check.program.cost, model->program.cost, columns * sizeof *check.program.cost);
-    TRY(solve(&check, error));
-    if (check.solution.verdict != LP_OPTIMAL)
+    TRY(ospo_lp_solve(&check.solver, NULL, error));
+    if (check.solver.solution.verdict != LP_OPTIMAL)
         return FAIL(error, STATUS_BAD_INPUT,
                     "the objective is unbounded in the columns outside problem.decisions");
     memset(check.program.cost, 0, columns * sizeof *check.program.cost);

@@ -63,7 +63,7 @@ static Status expected(const Parser *parser, const char *what, Error *error) {
 static bool is_column_not_title(const Parser *parser, SectionKind kind, const Scanner *after) {
     const Scanner *scanner = &parser->scanner;
     const Word name = ospo_peek_name(scanner);
-    const bool known = ospo_name_find(&parser->draft->column_names, name) != NO_NAME;
+    const bool known = ospo_name_lookup(&parser->draft->column_names, name) != NO_NAME;
     const bool alone = ospo_scan_line_ended(after);
     if (!*after->at && kind == SECTION_END)
         return false;
@@ -128,7 +128,7 @@ static Status read_column(Parser *parser, int *column, Error *error) {
     parser->has_digit_name = at_digit_name(parser);
     if (name.size == 0 || (*name.start == '(' && !memchr(name.start, ')', name.size)))
         return expected(parser, "the name of a column", error);
-    *column = ospo_name_find(&parser->draft->column_names, name);
+    *column = ospo_name_lookup(&parser->draft->column_names, name);
     if (*column == NO_NAME)
         TRY(ospo_draft_add_column(parser->draft, name, column, error));
     ospo_scan_past(&parser->scanner, name.size);
@@ -149,7 +149,7 @@ static Status add_term(Parser *parser, int row, double coefficient, Error *error
     else if (after.style == NAMES_SPACED && draft->column[column].last_row == row + 1)
         return FAIL(error, STATUS_BAD_INPUT,
                     "two columns are called '%.80s': give each its own name, or write an MPS file",
-                    ospo_name_at(&draft->column_names, (size_t)column));
+                    draft->column_names.names[column]);
     else
         TRY(ospo_draft_add_entry(draft, (DraftEntry){row, column, coefficient}, error));
     parser->scanner = after;
@@ -214,7 +214,7 @@ static void limit(Range *range, Relation relation, double value) {
 
 /* A column may be called inf. */
 static bool scan_number(const Parser *parser, Scanner *scanner, double *value) {
-    return ospo_name_find(&parser->draft->column_names, ospo_peek_name(scanner)) == NO_NAME &&
+    return ospo_name_lookup(&parser->draft->column_names, ospo_peek_name(scanner)) == NO_NAME &&
            ospo_scan_value(scanner, value);
 }
 

@@ -2,15 +2,10 @@
 #ifndef OSPO_PROBLEM_READERS_LP_DRAFT_H
 #define OSPO_PROBLEM_READERS_LP_DRAFT_H
 
+#include "base/name_table.h"
 #include "base/text.h"
+#include "problem/lp/program.h"
 #include "problem/settings.h"
-#include "problem/solvers/linear_program.h"
-
-/* Part of a text, with no NUL after it. */
-typedef struct {
-    const char *start;
-    size_t size;
-} Word;
 
 /* For "%.*s" in a message. */
 #define SHOWN(word) (int)((word).size < 80 ? (word).size : 80), (word).start
@@ -20,22 +15,6 @@ bool ospo_word_is(Word word, const char *text);
 
 /* False for anything but one number, which may be an infinity. */
 bool ospo_word_number(Word word, double *number);
-
-typedef struct {
-    Text text;       /* the names, end to end */
-    size_t *start;   /* [count]: in the text */
-    uint32_t *slots; /* [2 * room], by hash: 1 + the number of a name, or 0 */
-    size_t count, room;
-} NameTable;
-
-enum { NO_NAME = -1 };
-
-/* The number of the first such name, or NO_NAME. */
-int ospo_name_find(const NameTable *table, Word name);
-
-static inline const char *ospo_name_at(const NameTable *table, size_t number) {
-    return table->text.bytes + table->start[number];
-}
 
 typedef struct {
     Range range; /* from 0 up, at first */
@@ -58,12 +37,12 @@ typedef struct {
     Range *row;
     DraftColumn *column;
     DraftEntry *entry;
-    size_t entries, entry_room;
+    size_t entries;
     int direction; /* of the objective: 1 to maximise, -1 to minimise, 0 where none is stated */
 } LpDraft;
 
 static inline LpDraft ospo_draft(Arena *arena) {
-    return (LpDraft){arena, .row_names.text.arena = arena, .column_names.text.arena = arena};
+    return (LpDraft){arena, .row_names.arena = arena, .column_names.arena = arena};
 }
 
 /* A row starts with no limits. Names may repeat. */
@@ -88,5 +67,27 @@ Status ospo_read_mps(const char *path, const char *text, LpFormat format, LpDraf
                      Error *error);
 Status ospo_read_mathprog(const ProblemSettings *settings, const char *text, LpDraft *draft,
                           Error *error);
+
+typedef enum {
+    ROLE_OPEN,    /* the modeller's, and free to vary */
+    ROLE_FIXED,   /* the modeller's, but with one value only */
+    ROLE_CARRIER, /* added by the file's writer, to carry a constant or the range of a row */
+    ROLE_ITEM,    /* any of these, once it is picked */
+} ColumnRole;
+
+typedef struct {
+    uint8_t *role;    /* [columns] */
+    uint32_t *column; /* [count] */
+    size_t count;
+} LpItems;
+
+/* Picks the columns whose reward is predicted. program and source: from ospo_draft_finish.
+ * log_items: as in ReadContext. */
+Status ospo_lp_pick_items(const ProblemSettings *settings, size_t log_items, const LpDraft *draft,
+                          const LinearProgram *program, const int *source, LpItems *items,
+                          Error *error);
+
+/* Whether a column may be the slack of a range, in a file that Gurobi wrote with generic names. */
+bool ospo_lp_may_be_slack(const LpDraft *draft, const LinearProgram *program, size_t column);
 
 #endif

@@ -1,8 +1,9 @@
-#include "problem/readers/lp_items.h"
-
+/* Which columns of a linear program are the items. Bound propagation finds those that are fixed. */
 #include <fnmatch.h>
 #include <math.h>
 #include <string.h>
+
+#include "problem/readers/lp_draft.h"
 
 /* A chain of rows, each of which fixes a column of the next, is followed this far. */
 enum { MOST_PASSES = 32 };
@@ -98,6 +99,22 @@ static bool names_slack(const char *name, const char *row) {
     return is_numbered(name, "~r_") || (rest && (strcmp(rest, row) == 0 || !*row));
 }
 
+/* The equation in which a column could carry a range; or -1. */
+static int slack_row(const LinearProgram *program, size_t column) {
+    const int first = program->start[column] + 1;
+    if (first != program->start[column + 1] || program->cost[column] != 0 ||
+        fabs(program->entry[first]) != 1)
+        return -1;
+    const int row = program->row[first] - 1;
+    return is_point(program->range[row]) ? row : -1;
+}
+
+bool ospo_lp_may_be_slack(const LpDraft *draft, const LinearProgram *program, size_t column) {
+    const Range range = program->range[program->rows + column];
+    return is_numbered(draft->column_names.names[column], "C") && !program->integer[column] &&
+           range.low == 0 && isfinite(range.high) && slack_row(program, column) >= 0;
+}
+
 static Status find_roles(const LpDraft *draft, const LinearProgram *program, const int *source,
                          uint8_t *role, Error *error) {
     Range *ranges = NEW(draft->arena, Range, program->columns);
@@ -110,17 +127,13 @@ static Status find_roles(const LpDraft *draft, const LinearProgram *program, con
             break;
     }
     for (size_t j = 0; j < program->columns; j++) {
-        const char *name = ospo_name_at(&draft->column_names, j);
+        const char *name = draft->column_names.names[j];
         const int first = program->start[j] + 1, last = program->start[j + 1];
         bool constant = is_point(ranges[j]) && names_constant(name, ranges[j].low);
         for (int at = first; at <= last; at++)
             constant &= rows[program->row[at] - 1].entries == 1;
-        bool slack = first == last && program->cost[j] == 0 && fabs(program->entry[first]) == 1;
-        if (slack) {
-            const int i = program->row[first] - 1;
-            slack = is_point(program->range[i]) &&
-                    names_slack(name, ospo_name_at(&draft->row_names, (size_t)source[i]));
-        }
+        const int row = slack_row(program, j);
+        const bool slack = row >= 0 && names_slack(name, draft->row_names.names[source[row]]);
         role[j] = is_point(ranges[j]) ? ROLE_FIXED : ROLE_OPEN;
         if (constant || slack)
             role[j] = ROLE_CARRIER;
@@ -161,11 +174,11 @@ static const char *escape_brackets(const char *pattern, Arena *arena) {
 /* A wildcard passes over a carrier. */
 static Status pick_matches(const char *path, const char *given, const NameTable *names,
                            LpItems *items, Error *error) {
-    const char *pattern = escape_brackets(given, names->text.arena);
-    TRY(ospo_arena_check(names->text.arena, error));
+    const char *pattern = escape_brackets(given, names->arena);
+    TRY(ospo_arena_check(names->arena, error));
     bool matched = false;
     for (size_t j = 0; j < names->count; j++) {
-        const char *name = ospo_name_at(names, j);
+        const char *name = names->names[j];
         if (items->role[j] == ROLE_CARRIER ? strcmp(given, name) != 0
                                            : fnmatch(pattern, name, 0) != 0)
             continue;
@@ -175,7 +188,7 @@ static Status pick_matches(const char *path, const char *given, const NameTable 
     if (!matched)
         return REFUSE(error, "problem.decisions",
                       "'%s' in problem.decisions matches no column of %s, whose first is '%s'",
-                      given, path, ospo_name_at(names, 0));
+                      given, path, names->names[0]);
     return STATUS_OK;
 }
 

@@ -1,17 +1,15 @@
 /* MathProg models, which GLPK runs. */
 #include <errno.h>
-#include <float.h>
 #include <glpk.h>
 #include <locale.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "problem/lp/glpk_session.h"
 #include "problem/readers/lp_draft.h"
 #include "problem/readers/region_file.h"
-#include "problem/solvers/glpk_session.h"
 
 /* GLPK reads only named files, so it gets a clean copy of the user's. */
 typedef struct {
@@ -107,10 +105,6 @@ static Word word_of(const char *name) {
     return name ? (Word){name, strlen(name)} : (Word){"", 0};
 }
 
-static Range range_of(double low, double high) {
-    return (Range){low == -DBL_MAX ? -INFINITY : low, high == DBL_MAX ? INFINITY : high};
-}
-
 static Status copy_program(glp_prob *lp, LpDraft *draft, Error *error) {
     const int rows = glp_get_num_rows(lp);
     int *row = NEW(draft->arena, int, 1 + (size_t)rows);
@@ -120,12 +114,12 @@ static Status copy_program(glp_prob *lp, LpDraft *draft, Error *error) {
     int added = 0;
     for (int i = 1; i <= rows; i++) {
         TRY(ospo_draft_add_row(draft, word_of(glp_get_row_name(lp, i)), &added, error));
-        draft->row[added] = range_of(glp_get_row_lb(lp, i), glp_get_row_ub(lp, i));
+        draft->row[added] = ospo_glpk_range(glp_get_row_lb(lp, i), glp_get_row_ub(lp, i));
     }
     for (int j = 1; j <= glp_get_num_cols(lp); j++) {
         TRY(ospo_draft_add_column(draft, word_of(glp_get_col_name(lp, j)), &added, error));
         draft->column[added] =
-            (DraftColumn){range_of(glp_get_col_lb(lp, j), glp_get_col_ub(lp, j)),
+            (DraftColumn){ospo_glpk_range(glp_get_col_lb(lp, j), glp_get_col_ub(lp, j)),
                           glp_get_obj_coef(lp, j), .integer = glp_get_col_kind(lp, j) != GLP_CV};
         for (int at = glp_get_mat_col(lp, j, row, value); at > 0; at--)
             TRY(ospo_draft_add_entry(draft, (DraftEntry){row[at] - 1, added, value[at]}, error));

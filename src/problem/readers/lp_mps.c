@@ -131,7 +131,7 @@ static Status cut_free(Parser *parser, Word line, Error *error) {
         has_owner = count % 2 == 1;
     if (kind == SECTION_BOUNDS)
         has_owner = count > 2 + takes_value(words[0]) ||
-                    (count == 3 && ospo_name_find(&parser->draft->column_names, words[1]) < 0);
+                    (count == 3 && ospo_name_lookup(&parser->draft->column_names, words[1]) < 0);
     for (int at = 0, field = typed ? TYPE : OWNER; at < count; at++, field++) {
         field += field == OWNER && !has_owner;
         if (field == FIELDS)
@@ -175,7 +175,7 @@ static Status read_row(Parser *parser, Error *error) {
     if (free && parser->field[VALUE_2].size > 0)
         return FAIL(error, STATUS_BAD_INPUT, "the model has several objectives; keep one");
     TRY(check_blank(parser, NAME_1, FIELDS, error));
-    if (ospo_name_find(&draft->row_names, name) != NO_NAME)
+    if (ospo_name_lookup(&draft->row_names, name) != NO_NAME)
         return FAIL(error, STATUS_BAD_INPUT,
                     "two rows are called '%.*s', so their coefficients cannot be told apart",
                     SHOWN(name));
@@ -191,7 +191,7 @@ static Status read_pair(const Parser *parser, int field, int *row, double *value
     const Word name = parser->field[field];
     if (name.size == 0)
         return FAIL(error, STATUS_BAD_INPUT, "the name of a row is missing");
-    *row = ospo_name_find(&parser->draft->row_names, name);
+    *row = ospo_name_lookup(&parser->draft->row_names, name);
     if (*row == NO_NAME)
         return FAIL(error, STATUS_BAD_INPUT, "the row '%.*s' is not in ROWS", SHOWN(name));
     return read_number(parser, field + 1, value, error);
@@ -216,7 +216,7 @@ static Status find_column(Parser *parser, int *column, Error *error) {
     LpDraft *draft = parser->draft;
     const Word name = parser->field[OWNER];
     const int last = (int)draft->column_names.count - 1;
-    *column = name.size > 0 ? ospo_name_find(&draft->column_names, name) : last;
+    *column = name.size > 0 ? ospo_name_lookup(&draft->column_names, name) : last;
     if (*column != NO_NAME && *column != last)
         return FAIL(error, STATUS_BAD_INPUT,
                     "the column '%.*s' comes a second time: keep its lines together, or give each "
@@ -309,7 +309,7 @@ static Status read_bound(Parser *parser, Error *error) {
         return ospo_not_linear("a semi-continuous column", error);
     if (name.size == 0)
         return FAIL(error, STATUS_BAD_INPUT, "the name of a column is missing");
-    const int column = ospo_name_find(&parser->draft->column_names, name);
+    const int column = ospo_name_lookup(&parser->draft->column_names, name);
     if (column == NO_NAME)
         return FAIL(error, STATUS_BAD_INPUT, "the column '%.*s' is not in COLUMNS", SHOWN(name));
     double value = 0;
@@ -343,7 +343,7 @@ static Status read_setting(Parser *parser, Word word, Error *error) {
 static Status start_columns(Parser *parser, Error *error) {
     const LpDraft *draft = parser->draft;
     if (parser->objective_name.size > 0) {
-        parser->objective = ospo_name_find(&draft->row_names, parser->objective_name);
+        parser->objective = ospo_name_lookup(&draft->row_names, parser->objective_name);
         if (parser->objective == NO_NAME)
             return FAIL(error, STATUS_BAD_INPUT, "the row '%.*s' of OBJNAME is not in ROWS",
                         SHOWN(parser->objective_name));

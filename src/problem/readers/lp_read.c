@@ -4,7 +4,9 @@
 #include <strings.h>
 
 #include "problem/kinds.h"
-#include "problem/readers/lp_items.h"
+#include "problem/lp/solver.h"
+#include "problem/readers/lp_draft.h"
+#include "problem/readers/region_file.h"
 #include "problem/regions/lp_model.h"
 
 typedef struct {
@@ -85,9 +87,12 @@ static double kept_cost(const Reading *reading, size_t j) {
 
 static Status flatten(Reading *reading, Arena *arena, Blob *file, Error *error) {
     const LinearProgram *from = &reading->program;
-    const Text *names = &reading->draft.column_names.text;
+    const NameTable *names = &reading->draft.column_names;
+    size_t name_bytes = 0;
+    for (size_t j = 0; j < names->count; j++)
+        name_bytes += strlen(names->names[j]) + 1;
     const LpSizes sizes = {from->rows, from->columns, (size_t)from->start[from->columns],
-                           reading->items.count, names->size};
+                           reading->items.count, name_bytes};
     Carver carver = {0};
     ospo_lp_model(&carver, sizes);
     carver = (Carver){NEW(arena, char, carver.size), 0};
@@ -103,7 +108,9 @@ static Status flatten(Reading *reading, Arena *arena, Blob *file, Error *error) 
     memcpy(to->row, from->row, (1 + sizes.entries) * sizeof *to->row);
     memcpy(to->entry, from->entry, (1 + sizes.entries) * sizeof *to->entry);
     memcpy(reading->model.column, reading->items.column, sizes.items * sizeof(uint32_t));
-    memcpy(reading->model.names, names->bytes, names->size);
+    char *name = reading->model.names;
+    for (size_t j = 0; j < names->count; j++)
+        name = stpcpy(name, names->names[j]) + 1;
     for (size_t j = 0; j < sizes.columns; j++)
         to->cost[j] = kept_cost(reading, j);
     return STATUS_OK;
@@ -119,12 +126,27 @@ static Status scale_and_check(Reading *reading, Error *error) {
 }
 
 static void note_left_out(const Reading *reading, ColumnRole role, const char *why, Text *facts) {
-    NameSample sample = {.text.arena = reading->draft.arena};
+    Listing listing = ospo_name_listing(reading->draft.arena);
     for (size_t j = 0; j < reading->program.columns; j++)
         if (reading->items.role[j] == role)
-            ospo_sample_add(&sample, ospo_name_at(&reading->draft.column_names, j));
-    if (sample.count > 0)
-        ospo_note(facts, "left out: %s (%s)", ospo_sample_end(&sample), why);
+            ospo_list_name(&listing, reading->draft.column_names.names[j]);
+    if (listing.count > 0)
+        ospo_note(facts, "left out: %s (%s)", ospo_listing_end(&listing), why);
+}
+
+/* Gurobi adds a column for each range, which generic names hide among the modeller's. */
+static void warn_of_slacks(const Reading *reading, Text *warnings) {
+    Listing listing = ospo_name_listing(reading->draft.arena);
+    for (size_t item = 0; item < reading->items.count; item++) {
+        const size_t column = reading->items.column[item];
+        if (ospo_lp_may_be_slack(&reading->draft, &reading->program, column))
+            ospo_list_name(&listing, reading->draft.column_names.names[column]);
+    }
+    if (listing.count > 0 && listing.count < reading->items.count)
+        ospo_note(warnings,
+                  "%s: %s may be the slack that Gurobi adds for a range, but is read as an item; "
+                  "list the real items in problem.decisions",
+                  reading->settings->file, ospo_listing_end(&listing));
 }
 
 static void take_notes(const Reading *reading, Notes *notes) {
@@ -136,15 +158,16 @@ static void take_notes(const Reading *reading, Notes *notes) {
     }
     ospo_note(&notes->facts, "rows: %zu", program->rows);
     ospo_note(&notes->facts, "columns: %zu, %zu of them integer", program->columns, integers);
-    NameSample sample = {.text.arena = reading->draft.arena};
+    Listing listing = ospo_name_listing(reading->draft.arena);
     for (size_t item = 0; item < reading->items.count; item++)
-        ospo_sample_add(&sample,
-                        ospo_name_at(&reading->draft.column_names, reading->items.column[item]));
-    ospo_note(&notes->facts, "items: %zu: %s", sample.count, ospo_sample_end(&sample));
+        ospo_list_name(&listing, reading->draft.column_names.names[reading->items.column[item]]);
+    ospo_note(&notes->facts, "items: %zu: %s", listing.count, ospo_listing_end(&listing));
     note_left_out(reading, ROLE_OPEN, "not in problem.decisions", &notes->facts);
     note_left_out(reading, ROLE_FIXED, "can take one value only", &notes->facts);
     note_left_out(reading, ROLE_CARRIER, "added by the writer for a constant or a range",
                   &notes->facts);
+    if (reading->settings->decisions.count == 0)
+        warn_of_slacks(reading, &notes->warnings);
     if (kept == 0)
         return;
     const int stated = reading->draft.direction;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MOST_MIB = 256, NAMES_SHOWN = 12 };
+enum { MOST_MIB = 256 };
 
 Status ospo_region_text(const char *path, const char *encoding, Arena *arena, TextFile *file,
                         Error *error) {
@@ -12,15 +12,9 @@ Status ospo_region_text(const char *path, const char *encoding, Arena *arena, Te
     return STATUS_OK;
 }
 
-void ospo_sample_add(NameSample *sample, const char *name) {
-    if (sample->count++ < NAMES_SHOWN)
-        ospo_text_format(&sample->text, "%s%.80s", sample->count > 1 ? ", " : "", name);
-}
-
-const char *ospo_sample_end(NameSample *sample) {
-    if (sample->count > NAMES_SHOWN)
-        ospo_text_format(&sample->text, " and %zu more", sample->count - NAMES_SHOWN);
-    return ospo_text_string(&sample->text);
+void ospo_list_name(Listing *listing, const char *name) {
+    if (ospo_listing_next(listing))
+        ospo_text_format(&listing->text, "%.80s", name);
 }
 
 const char *const *ospo_split_names(Arena *arena, const char *names, size_t count) {

@@ -120,10 +120,11 @@ static Status check_first_edge(const Graph *graph, Error *error) {
 }
 
 /* The source (TAIL) or the sink (HEAD): the named node, or the only one that could be. */
-static Status find_end(const Graph *graph, int side, const char *name, uint32_t *end,
-                       Error *error) {
+static Status find_end(const Graph *graph, int side, const char *given, Arena *scratch,
+                       uint32_t *end, Error *error) {
     const EdgeList *list = &graph->list;
     const char *key = side == TAIL ? "problem.source" : "problem.sink";
+    const char *name = given ? ospo_node_spelling(list, given, scratch) : NULL;
     *end = NONE;
     for (uint32_t node = 0; node < list->nodes; node++) {
         if (name ? strcmp(name, list->names[node]) != 0 : graph->first[!side][node] != NONE)
@@ -222,17 +223,17 @@ static void fill(const Graph *graph, DagArrays arrays, size_t name_bytes) {
 static void take_notes(const Graph *graph, const char *name, uint32_t source, uint32_t sink,
                        Arena *scratch, Text *facts) {
     const EdgeList *list = &graph->list;
-    NameSample all = {.text.arena = scratch}, idle = {.text.arena = scratch};
+    Listing all = ospo_name_listing(scratch), idle = ospo_name_listing(scratch);
     for (uint32_t edge = 0; edge < list->edges; edge++, name += strlen(name) + 1) {
-        ospo_sample_add(&all, name);
+        ospo_list_name(&all, name);
         if (!is_on_a_path(graph, edge))
-            ospo_sample_add(&idle, name);
+            ospo_list_name(&idle, name);
     }
     ospo_note(facts, "nodes: %zu, with paths from %.80s to %.80s", list->nodes, list->names[source],
               list->names[sink]);
-    ospo_note(facts, "items: %zu: %s", all.count, ospo_sample_end(&all));
+    ospo_note(facts, "items: %zu: %s", all.count, ospo_listing_end(&all));
     if (idle.count > 0)
-        ospo_note(facts, "on no path: %s", ospo_sample_end(&idle));
+        ospo_note(facts, "on no path: %s", ospo_listing_end(&idle));
 }
 
 static Status read_graph(const ProblemSettings *settings, Notes *notes, Arena *scratch,
@@ -245,8 +246,8 @@ static Status read_graph(const ProblemSettings *settings, Notes *notes, Arena *s
     TRY(link_edges(&graph, scratch, error));
     TRY(check_first_edge(&graph, error));
     TRY(sort_nodes(&graph, error));
-    TRY(find_end(&graph, TAIL, settings->source, &source, error));
-    TRY(find_end(&graph, HEAD, settings->sink, &sink, error));
+    TRY(find_end(&graph, TAIL, settings->source, scratch, &source, error));
+    TRY(find_end(&graph, HEAD, settings->sink, scratch, &sink, error));
     spread(&graph, TAIL, source, sink);
     spread(&graph, HEAD, sink, source);
     number_parallel_edges(&graph);

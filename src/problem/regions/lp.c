@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "problem/kinds.h"
+#include "problem/lp/solver.h"
+#include "problem/readers/region_file.h"
 #include "problem/regions/lp_model.h"
-#include "problem/solvers/mixed_program.h"
-#include "problem/solvers/simplex/warm_solver.h"
 #include "problem/vector.h"
 
 typedef struct {
@@ -14,9 +14,7 @@ typedef struct {
     LpModel model;
     LinearProgram program; /* with ranges and costs of its own */
     uint8_t *basis;        /* [rows + columns]: that of the last optimum */
-    LpSolution solution;
-    MixedSolver *solver;
-    WarmSolver *warm;  /* or NULL */
+    LpSolver solver;
     size_t point_size; /* in a hint */
 } Lp;
 
@@ -39,31 +37,20 @@ static bool set_costs(Lp *lp, const double *cost) {
     return true;
 }
 
-/* known: [columns], a point that an earlier solve gave; or NULL. */
-static Status optimise(Lp *lp, const uint8_t *start, const double *known, Error *error) {
-    LinearProgram *program = &lp->program;
-    LpSolution *solution = &lp->solution;
-    const size_t variables = program->rows + program->columns;
-    memcpy(solution->basis, start, variables);
-    if (lp->warm && ospo_warm_solve(lp->warm, start != lp->basis, known, solution) &&
-        ospo_mixed_accepts(lp->solver, program, solution->x))
-        return STATUS_OK;
-    ospo_lp_normalise_costs(program);
-    return ospo_mixed_solve(lp->region.context, lp->solver, program, solution, error);
-}
-
 /* A hint has the last point, where columns are integers, and then the last basis. */
 static Status optimise_from_hint(Lp *lp, Error *error) {
     const size_t variables = lp->program.rows + lp->program.columns;
     void *point = lp->region.hint;
     uint8_t *basis = point ? (uint8_t *)point + lp->point_size : NULL;
     const bool filled = basis && basis[0] != 0;
-    TRY(optimise(lp, filled ? basis : lp->basis, filled && lp->point_size ? point : NULL, error));
-    if (lp->solution.verdict != LP_OPTIMAL)
+    const LpHint hint = {.other_basis = filled, .point = filled && lp->point_size ? point : NULL};
+    memcpy(lp->solver.solution.basis, filled ? basis : lp->basis, variables);
+    TRY(ospo_lp_solve(&lp->solver, &hint, error));
+    if (lp->solver.solution.verdict != LP_OPTIMAL)
         return STATUS_OK;
-    memcpy(lp->basis, lp->solution.basis, variables);
+    memcpy(lp->basis, lp->solver.solution.basis, variables);
     if (point) {
-        memcpy(point, lp->solution.x, lp->point_size);
+        memcpy(point, lp->solver.solution.x, lp->point_size);
         memcpy(basis, lp->basis, variables);
     }
     return STATUS_OK;
@@ -74,7 +61,7 @@ static Status solve(Region *region, const double *cost, double *decision, double
     Lp *lp = (Lp *)region;
     size_t rows = lp->program.rows;
     size_t columns = lp->program.columns;
-    LpSolution *solution = &lp->solution;
+    LpSolution *solution = &lp->solver.solution;
     solution->verdict = LP_INFEASIBLE;
     if (set_costs(lp, cost))
         TRY(optimise_from_hint(lp, error));
@@ -115,12 +102,11 @@ static Status check(Region *region, const double *decision, const uint8_t *prese
     for (size_t item = 0; item < region->items; item++)
         TRY(fix_item(lp, item, decision[item], error));
     memcpy(program->cost, lp->model.program.cost, program->columns * sizeof *program->cost);
-    ospo_lp_normalise_costs(program);
-    memcpy(lp->solution.basis, lp->basis, program->rows + program->columns);
-    TRY(ospo_mixed_solve(region->context, lp->solver, program, &lp->solution, error));
-    if (lp->solution.verdict != LP_OPTIMAL)
+    memcpy(lp->solver.solution.basis, lp->basis, program->rows + program->columns);
+    TRY(ospo_lp_solve(&lp->solver, &(LpHint){.aside = true}, error));
+    if (lp->solver.solution.verdict != LP_OPTIMAL)
         return FAIL(error, STATUS_BAD_INPUT, "it breaks a constraint of the linear program");
-    *extra = ospo_dot(lp->model.program.cost, lp->solution.x, program->columns);
+    *extra = ospo_dot(lp->model.program.cost, lp->solver.solution.x, program->columns);
     return STATUS_OK;
 }
 
@@ -169,13 +155,10 @@ Status ospo_lp_create(const Context *context, const ProblemSettings *settings,
         .model = model,
         .program = model.program,
         .basis = NEW_STATE(arena, "region.basis", uint8_t, variables),
-        .solution.basis = NEW(arena, uint8_t, variables),
-        .solution.x = NEW(arena, double, sizes.columns),
     };
     made.program.range = NEW(arena, Range, variables);
     made.program.cost = NEW(arena, double, sizes.columns);
     TRY(ospo_arena_check(arena, error));
-    TRY(ospo_mixed_create(arena, &model.program, &made.solver, error));
     memcpy(made.program.range, model.program.range, variables * sizeof(Range));
     for (size_t item = 0; item < sizes.items; item++)
         names[item] = column_names[model.column[item]];
@@ -183,9 +166,9 @@ Status ospo_lp_create(const Context *context, const ProblemSettings *settings,
         made.region.has_extra |= model.program.cost[j] != 0;
     *lp = made;
     *region = &lp->region;
-    if (!ospo_mixed_is_delicate(lp->solver))
-        TRY(ospo_warm_create(context, &lp->program, &lp->warm, error));
-    if (lp->warm && memchr(model.program.integer, 1, sizes.columns))
+    TRY(ospo_lp_solver_create(context, &lp->program, (LpSettings){.method = LP_REPEATED},
+                              &lp->solver, error));
+    if (lp->solver.warm && memchr(model.program.integer, 1, sizes.columns))
         lp->point_size = sizes.columns * sizeof(double);
     lp->region.hint_size = lp->point_size + (variables + 7) / 8 * 8;
     lp->region.hard_to_guess = true;

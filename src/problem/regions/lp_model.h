@@ -2,8 +2,8 @@
 #ifndef OSPO_PROBLEM_REGIONS_LP_MODEL_H
 #define OSPO_PROBLEM_REGIONS_LP_MODEL_H
 
-#include "problem/readers/region_file.h"
-#include "problem/solvers/linear_program.h"
+#include "base/carver.h"
+#include "problem/lp/program.h"
 
 /* The first of the bytes. */
 typedef struct {

@@ -4,16 +4,55 @@
 #include <string.h>
 
 #include "problem/regions/lp_model.h"
+#include "problem/vector.h"
+
+/* With no more items than this, a path is a set of bits. */
+enum { WORD = 64 };
 
 typedef struct {
     Region region;
     Dag dag;
     uint32_t *end;   /* [nodes]: one past the node's last incoming edge */
     uint32_t *via;   /* [nodes]: the last edge of the longest path to the node */
+    uint64_t *taken; /* [nodes]: all the items of that path, where they fit a word */
     double *length;  /* [nodes] */
     float *lengths;  /* [nodes][2 * LANES], for the kernel */
     uint32_t *marks; /* [nodes + edges], likewise */
 } Path;
+
+static void spell_out(uint64_t bits, size_t items, double *decision) {
+    static const Pair pairs[] = {{0, 0}, {1, 0}, {0, 1}, {1, 1}};
+    for (size_t j = 0; j + 1 < items; j += 2, bits >>= 2)
+        memcpy(decision + j, &pairs[bits & 3], sizeof(Pair));
+    if (items % 2)
+        decision[items - 1] = (double)(bits & 1);
+}
+
+/* As `solve`, but each node carries its whole path, which saves the slow walk back. */
+static Status solve_small(Region *region, const double *cost, double *decision, double *extra,
+                          Error *error) {
+    (void)error;
+    const Path *path = (Path *)region;
+    const uint32_t *tail = path->dag.tail, *item = path->dag.item, *end = path->end;
+    double *restrict length = path->length;
+    uint64_t *restrict taken = path->taken;
+    const size_t sink = path->dag.nodes - 1;
+    for (size_t node = 1, edge = 0; node <= sink; node++) {
+        double longest = length[tail[edge]] + cost[item[edge]];
+        uint64_t best = taken[tail[edge]] | (uint64_t)1 << item[edge];
+        for (edge++; edge < end[node]; edge++) {
+            const double through = length[tail[edge]] + cost[item[edge]];
+            const uint64_t other = taken[tail[edge]] | (uint64_t)1 << item[edge];
+            best ^= (best ^ other) & -(uint64_t)(through > longest);
+            longest = through > longest ? through : longest;
+        }
+        length[node] = longest;
+        taken[node] = best;
+    }
+    spell_out(length[sink] > -INFINITY ? taken[sink] : 0, region->items, decision);
+    *extra = 0;
+    return STATUS_OK;
+}
 
 static Status solve(Region *region, const double *cost, double *decision, double *extra,
                     Error *error) {
@@ -87,33 +126,36 @@ static void solve_lanes(Region *region, const float *cost, size_t lanes, float *
 /* A unit of flow, with a row for each node. */
 static Status describe(const Region *region, Arena *arena, LpModel *model, Error *error) {
     const Dag *dag = &((const Path *)region)->dag;
-    TRY(ospo_region_binary_model(region, dag->nodes, arena, model, error));
+    size_t *edge_of = NEW(arena, size_t, region->items); /* from 1; 0 for an item on no path */
+    TRY(ospo_region_start_model(region, dag->nodes, arena, model, error));
     LinearProgram *program = &model->program;
     program->range[0] = (Range){-1, -1};
     program->range[dag->nodes - 1] = (Range){1, 1};
-    for (size_t j = 0; j < region->items; j++)
-        program->range[dag->nodes + j].high = 0;
-    for (size_t edge = 0; edge < dag->edges; edge++) {
-        const size_t j = dag->item[edge];
-        program->range[dag->nodes + j].high = 1;
-        program->row[2 * j + 1] = 1 + (int)dag->tail[edge];
-        program->row[2 * j + 2] = 1 + (int)dag->head[edge];
-        program->entry[2 * j + 1] = -1;
-        program->entry[2 * j + 2] = 1;
+    for (size_t edge = 0; edge < dag->edges; edge++)
+        edge_of[dag->item[edge]] = 1 + edge;
+    for (size_t j = 0; j < region->items; j++) {
+        ospo_program_add_column(program, 0, (Range){0, edge_of[j] ? 1 : 0}, true);
+        if (edge_of[j]) {
+            ospo_program_add_entry(program, dag->tail[edge_of[j] - 1], -1);
+            ospo_program_add_entry(program, dag->head[edge_of[j] - 1], 1);
+        }
     }
     return STATUS_OK;
 }
 
 Status ospo_path_create(const Context *context, const Dag *dag, size_t items, Region **region,
                         Error *error) {
-    static const RegionOps ops = {solve, check, solve_lanes, describe};
+    static const RegionOps large = {solve, check, solve_lanes, describe};
+    static const RegionOps small = {solve_small, check, solve_lanes, describe};
+    const RegionOps *ops = items <= WORD ? &small : &large;
     Arena *arena = context->arena;
     Path *path = NEW(arena, Path, 1);
     Path made = {
-        .region = {.ops = &ops, .context = context, .items = items, .most = dag->nodes - 1},
+        .region = {.ops = ops, .context = context, .items = items, .most = dag->nodes - 1},
         .dag = *dag,
         .end = NEW(arena, uint32_t, dag->nodes),
         .via = NEW(arena, uint32_t, dag->nodes),
+        .taken = NEW(arena, uint64_t, dag->nodes),
         .length = NEW(arena, double, dag->nodes),
         .lengths = NEW(arena, float, 2 * dag->nodes * LANES),
         .marks = NEW(arena, uint32_t, dag->nodes + dag->edges),

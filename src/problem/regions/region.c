@@ -16,12 +16,34 @@ void ospo_region_note(Region *region, const double *decision, double extra) {
     memcpy(answer->decision, decision, region->items * sizeof *decision);
 }
 
+/* Solves as if the region had only its first `count` items, which only an interchangeable one can.
+ */
+static Status solve_first(Region *region, size_t count, const double *cost, double *decision,
+                          double *extra, Error *error) {
+    const size_t items = region->items;
+    if (count < items)
+        memset(decision + count, 0, (items - count) * sizeof *decision);
+    region->items = count;
+    const Status status = region->ops->solve(region, cost, decision, extra, error);
+    region->items = items;
+    return status;
+}
+
+/* How many of the first items a solve must look at. */
+static size_t items_to_solve(const Region *region, const uint8_t *present) {
+    if (!region->interchangeable)
+        return region->items;
+    const size_t used = ospo_places_used(present, region->items);
+    return used > region->most ? used : region->most;
+}
+
 Status ospo_region_solve(Region *region, const double *cost, const uint8_t *present,
                          double *decision, double *extra, Error *error) {
     double ignored = 0;
+    const size_t count = items_to_solve(region, present);
     if (present) {
         bool finite = true;
-        for (size_t j = 0; j < region->items; j++) {
+        for (size_t j = 0; j < count; j++) {
             finite &= !present[j] || isfinite(cost[j]);
             region->scratch[j] = present[j] ? cost[j] : -INFINITY;
         }
@@ -33,7 +55,7 @@ Status ospo_region_solve(Region *region, const double *cost, const uint8_t *pres
     }
     extra = extra ? extra : &ignored;
     *extra = 0;
-    TRY(region->ops->solve(region, cost, decision, extra, error));
+    TRY(solve_first(region, count, cost, decision, extra, error));
     ospo_region_note(region, decision, *extra);
     return STATUS_OK;
 }
@@ -83,25 +105,14 @@ Status ospo_region_count_chosen(const Region *region, const double *decision, si
     return STATUS_OK;
 }
 
-Status ospo_region_binary_model(const Region *region, size_t rows, Arena *arena, LpModel *model,
-                                Error *error) {
+Status ospo_region_start_model(const Region *region, size_t rows, Arena *arena, LpModel *model,
+                               Error *error) {
     const size_t items = region->items;
-    const LpSizes sizes = {rows, items, 2 * items, items, 0};
-    Carver measured = {0};
-    ospo_lp_model(&measured, sizes);
-    Carver carver = {NEW(arena, char, measured.size), 0};
-    TRY(ospo_arena_check(arena, error));
-    *model = ospo_lp_model(&carver, sizes);
-    LinearProgram *program = &model->program;
-    program->scale = NULL;
-    for (size_t j = 0; j < items; j++) {
+    *model = (LpModel){.items = items, .column = NEW(arena, uint32_t, items)};
+    const ProgramRoom room = {.rows = rows, .columns = items, .entries = 2 * items};
+    TRY(ospo_program_create(arena, room, &model->program, error));
+    for (size_t j = 0; j < items; j++)
         model->column[j] = (uint32_t)j;
-        program->range[rows + j] = (Range){0, 1};
-        program->integer[j] = true;
-        program->start[j + 1] = (int)(2 * j + 2);
-        program->row[2 * j + 1] = 1;
-        program->row[2 * j + 2] = 2;
-    }
     return STATUS_OK;
 }
 

@@ -44,14 +44,28 @@ struct Region {
     double *scratch;       /* [2][items], for the two solves below */
     size_t most;           /* where decisions are all 0 or 1, no more ones than this; else 0 */
     double nanoseconds;    /* a guess at one solve, where the region has one; or 0 */
-    bool has_extra;        /* whether `extra` can be other than 0 */
-    bool hard_to_guess;    /* only timing can tell how long a solve takes */
-    size_t hint_size;      /* the bytes, a multiple of 8, that a solve can leave for a like one */
-    void *hint;            /* during a solve: those bytes, at first zeros; or NULL */
+    bool
+        interchangeable; /* it treats all items alike, so `items` may be lowered as far as `most` */
+    bool has_extra;      /* whether `extra` can be other than 0 */
+    bool hard_to_guess;  /* only timing can tell how long a solve takes */
+    size_t hint_size;    /* the bytes, a multiple of 8, that a solve can leave for a like one */
+    void *hint;          /* during a solve: those bytes, at first zeros; or NULL */
     bool watched;
     size_t answers; /* since the watch began */
     Answer first, latest;
 };
+
+/* One past the last item that is present. present: [items]; or NULL where all are. */
+static inline size_t ospo_places_used(const uint8_t *present, size_t items) {
+    static const uint8_t none[8] = {0};
+    if (!present)
+        return items;
+    while (items >= sizeof none && memcmp(present + items - sizeof none, none, sizeof none) == 0)
+        items -= sizeof none;
+    while (items > 0 && !present[items - 1])
+        items--;
+    return items;
+}
 
 /* cost, decision: [items]. present: [items], 0 for an item that cannot be chosen; or NULL.
  * extra may be NULL. A cost that is not finite is an error. */
@@ -93,10 +107,9 @@ static inline bool ospo_region_answered(Region *region, const double *decision, 
 Status ospo_region_count_chosen(const Region *region, const double *decision, size_t *chosen,
                                 Error *error);
 
-/* For a `describe`: a program with a binary column for each item, and with rows that are equal to
- * 0. Item j has the entries 2 j + 1 and 2 j + 2, which are 0 and in rows 1 and 2. */
-Status ospo_region_binary_model(const Region *region, size_t rows, Arena *arena, LpModel *model,
-                                Error *error);
+/* For a `describe`: a program with no columns yet, whose column j is to be item j. */
+Status ospo_region_start_model(const Region *region, size_t rows, Arena *arena, LpModel *model,
+                               Error *error);
 
 /* A guess at the nanoseconds of one solve in a batch. */
 double ospo_region_estimate(const Region *region);

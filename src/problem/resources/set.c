@@ -29,6 +29,17 @@ static double rounding_of(const Rounded *sum, size_t k) {
     return ospo_rounding_share(sum->terms) * (fabs(sum->average[k]) + latest);
 }
 
+bool ospo_face_admits(const ResourceSet *set, size_t i, const Rounded *sum) {
+    const Face face = ospo_face(set, i);
+    const double excess = ospo_face_dot(face, sum->average) - set->offsets[i];
+    if (excess <= 0)
+        return true;
+    double allowed = 0;
+    for (size_t k = face.first; k < face.end; k++)
+        allowed += fabs(face.ray[k]) * rounding_of(sum, k);
+    return isfinite(excess) && excess <= allowed;
+}
+
 bool ospo_resource_set_nearly_has(ResourceSet *set, const Rounded *sum) {
     if (!set->offsets) {
         double distance = INFINITY, allowed = 0;
@@ -37,18 +48,15 @@ bool ospo_resource_set_nearly_has(ResourceSet *set, const Rounded *sum) {
             allowed += rounding_of(sum, k);
         return isfinite(distance) && distance <= allowed;
     }
-    for (size_t i = 0; i < set->ray_count; i++) {
-        const Face face = ospo_face(set, i);
-        const double excess = ospo_face_dot(face, sum->average) - set->offsets[i];
-        if (excess <= 0)
-            continue;
-        double allowed = 0;
-        for (size_t k = face.first; k < face.end; k++)
-            allowed += fabs(face.ray[k]) * rounding_of(sum, k);
-        if (!isfinite(excess) || excess > allowed)
+    for (size_t i = 0; i < set->ray_count; i++)
+        if (!ospo_face_admits(set, i, sum))
             return false;
-    }
     return true;
+}
+
+bool ospo_resource_set_has_zero(ResourceSet *set) {
+    memset(set->scratch, 0, set->resources * sizeof *set->scratch);
+    return set->ops->contains(set, set->scratch);
 }
 
 Status ospo_resource_set_distance(ResourceSet *set, const double *v, double *distance,

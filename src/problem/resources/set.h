@@ -82,9 +82,14 @@ double ospo_rounding_share(size_t terms);
  * of 0.1 fit a budget of 0.1 a round. */
 bool ospo_resource_set_nearly_has(ResourceSet *set, const Rounded *sum);
 
+/* Whether face i has it, but for that rounding. It reads only the face's own resources. */
+bool ospo_face_admits(const ResourceSet *set, size_t i, const Rounded *sum);
+
 static inline bool ospo_resource_set_admits(ResourceSet *set, const Rounded *sum) {
     return set->ops->contains(set, sum->average) || ospo_resource_set_nearly_has(set, sum);
 }
+
+bool ospo_resource_set_has_zero(ResourceSet *set);
 
 Status ospo_resource_set_distance(ResourceSet *set, const double *v, double *distance,
                                   Error *error);

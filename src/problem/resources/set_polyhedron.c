@@ -1,6 +1,6 @@
 /* The set {A v <= b}, within any upper and lower bounds. */
 #include "problem/kinds.h"
-#include "problem/solvers/nnls.h"
+#include "problem/resources/nnls.h"
 #include "problem/vector.h"
 
 typedef struct {

@@ -37,14 +37,25 @@ Status ospo_no_utility_create(const Context *context, const ProblemSettings *set
     Linear *linear = NEW(context->arena, Linear, 1);
     double *zeros = NEW(context->arena, double, resources);
     TRY(ospo_arena_check(context->arena, error));
-    *linear = (Linear){{&ops, resources, zeros, zeros, false}, zeros};
+    *linear = (Linear){{&ops, resources, zeros, zeros, .steep = false}, zeros};
+    *utility = &linear->utility;
+    return STATUS_OK;
+}
+
+static const UtilityOps PRICED = {ospo_utility_sum, term, support, slope};
+
+Status ospo_charges_create(const Context *context, const double *price, size_t resources,
+                           Utility **utility, Error *error) {
+    Linear *linear = NEW(context->arena, Linear, 1);
+    double *zeros = NEW(context->arena, double, resources);
+    TRY(ospo_arena_check(context->arena, error));
+    *linear = (Linear){{&PRICED, resources, price, price, .steep = false}, zeros};
     *utility = &linear->utility;
     return STATUS_OK;
 }
 
 Status ospo_leftover_create(const Context *context, const ProblemSettings *settings,
                             size_t resources, Utility **utility, Error *error) {
-    static const UtilityOps ops = {ospo_utility_sum, term, support, slope};
     if (settings->utility.prices.columns == 0)
         return REFUSE(error, "utility.kind", "the leftover utility needs utility.prices");
     Linear *linear = NEW(context->arena, Linear, 1);
@@ -60,7 +71,7 @@ Status ospo_leftover_create(const Context *context, const ProblemSettings *setti
                           "resource %zu has a price and no upper bound",
                           ospo_budget_key(&settings->resources), k + 1);
     }
-    *linear = (Linear){{&ops, resources, prices, prices, false}, budget};
+    *linear = (Linear){{&PRICED, resources, prices, prices, .steep = false}, budget};
     *utility = &linear->utility;
     return STATUS_OK;
 }

@@ -95,7 +95,7 @@ Status ospo_piecewise_create(const Context *context, const ProblemSettings *sett
         low[k] = -slopes[k * pieces];
         high[k] = -slopes[k * pieces + pieces - 1];
     }
-    *u = (Piecewise){{&ops, resources, low, high, false}, pieces, ends, slopes};
+    *u = (Piecewise){{&ops, resources, low, high, .steep = false}, pieces, ends, slopes};
     *utility = &u->utility;
     return STATUS_OK;
 }

@@ -90,6 +90,13 @@ size_t config_key(const Config *config, const char *name) {
     return NO_KEY;
 }
 
+bool config_has_role(const Config *config, size_t key) {
+    for (Role role = 0; role < ROLES; role++)
+        if (key == config->roles[role])
+            return true;
+    return false;
+}
+
 Status config_find_key(const Config *config, const char *name, size_t *key, Error *error) {
     TRY(ospo_options_find(config->groups, name, &(OptionField){0}, error));
     *key = config_key(config, name);
@@ -97,7 +104,7 @@ Status config_find_key(const Config *config, const char *name, size_t *key, Erro
 }
 
 Status config_admit_key(Config *config, const char *name, size_t *key, Error *error) {
-    if (parameter_is_named(name) && config_key(config, name) == NO_KEY) {
+    if (parameter_pattern(name) && config_key(config, name) == NO_KEY) {
         const char *copy = ospo_arena_text(config->arena, name);
         const Option *row = NULL;
         TRY(ospo_arena_check(config->arena, error));
@@ -113,6 +120,13 @@ KeySet *config_set(const Config *config, SetKind kind, const char *name) {
         if (strcmp(config->sets[kind].sets[at]->name, name) == 0)
             return config->sets[kind].sets[at];
     return NULL;
+}
+
+void config_list_sets(Text *out, const Config *config, SetKind kind) {
+    const KeySets *sets = &config->sets[kind];
+    ospo_text_add(out, sets->count ? "" : "none");
+    for (size_t at = 0; at < sets->count; at++)
+        ospo_text_format(out, "%s%s", at ? ", " : "", sets->sets[at]->name);
 }
 
 Status config_new_set(const Config *config, const char *name, KeySet **set, Error *error) {

@@ -66,6 +66,8 @@ Status config_create(const char *origin, Arena *arena, Config *config, Error *er
 
 size_t config_key(const Config *config, const char *name); /* or NO_KEY */
 
+bool config_has_role(const Config *config, size_t key);
+
 /* Refuses an unknown key, with the nearest one. */
 Status config_find_key(const Config *config, const char *name, size_t *key, Error *error);
 
@@ -73,6 +75,9 @@ Status config_find_key(const Config *config, const char *name, size_t *key, Erro
 Status config_admit_key(Config *config, const char *name, size_t *key, Error *error);
 
 KeySet *config_set(const Config *config, SetKind kind, const char *name); /* or NULL */
+
+/* Adds their names, as "a, b", or "none". */
+void config_list_sets(Text *out, const Config *config, SetKind kind);
 
 /* A case or a method with no keys, which the caller adds to the config's. */
 Status config_new_set(const Config *config, const char *name, KeySet **set, Error *error);
@@ -100,5 +105,27 @@ Status config_read(Config *config, const Value *root, const char *folder, Error 
 static inline const char *set_title(const KeySet *set) {
     return set->label ? set->label : set->name;
 }
+
+/* KEY=VALUE on the command line. */
+typedef struct {
+    const char *name; /* without spaces around it, or `sweep.` before it */
+    const char *text;
+} Assignment;
+
+Status assignment_split(const char *typed, Arena *arena, Assignment *assignment, Error *error);
+
+/* The values that the text gives a key. */
+Status assignment_values(const Config *config, size_t key, const char *text, Value *list,
+                         Error *error);
+
+/* SET_CASE for the name `case`, SET_METHOD for `method`, and otherwise SET_KINDS. */
+SetKind assignment_picks(const char *name);
+
+/* The names that the text gives for cases or for methods: a list of scalars. */
+Status assignment_names(const Config *config, SetKind kind, const char *text, Value *list,
+                        Error *error);
+
+/* Applies one KEY=VALUE. */
+Status config_override(Config *config, const char *override, Error *error);
 
 #endif

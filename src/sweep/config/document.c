@@ -4,7 +4,6 @@
 #include <string.h>
 #include <yaml.h>
 
-#include "sweep/config/mapping.h"
 #include "sweep/limits.h"
 
 #define NO_BREAK_SPACE "\xC2\xA0"
@@ -12,12 +11,12 @@
 /* The size of a value if every alias in it were written out. */
 typedef struct {
     size_t values, bytes;
-} Weight;
+} ExpandedSize;
 
 typedef struct {
     const char *name;
     Value value;
-    Weight weight;
+    ExpandedSize size;
 } Anchor;
 
 typedef struct {
@@ -26,8 +25,8 @@ typedef struct {
     size_t slack;
     yaml_parser_t parser;
     yaml_event_t event;
-    Weight weight;   /* of all that was read */
-    Anchor *anchors; /* [CONFIG_MAX_ANCHORS] */
+    ExpandedSize size; /* of all that was read */
+    Anchor *anchors;   /* [CONFIG_MAX_ANCHORS] */
     size_t anchor_count;
     Value *pending; /* the items of the lists and maps that are open, innermost last */
     size_t pending_count, pending_room;
@@ -126,13 +125,13 @@ static Status next_event(Reader *reader) {
     return yaml_parser_parse(&reader->parser, &reader->event) ? STATUS_OK : refuse_syntax(reader);
 }
 
-static Status add_weight(Reader *reader, Weight weight) {
-    reader->weight.values += weight.values;
-    reader->weight.bytes += weight.bytes;
-    if (reader->weight.values > reader->slack * CONFIG_MAX_VALUES)
+static Status add_size(Reader *reader, ExpandedSize size) {
+    reader->size.values += size.values;
+    reader->size.bytes += size.bytes;
+    if (reader->size.values > reader->slack * CONFIG_MAX_VALUES)
         return REFUSE_HERE(reader, "more than the limit of %d values, with aliases expanded",
                            CONFIG_MAX_VALUES);
-    if (reader->weight.bytes > reader->slack * CONFIG_MAX_BYTES)
+    if (reader->size.bytes > reader->slack * CONFIG_MAX_BYTES)
         return REFUSE_HERE(reader, "more than the limit of %d MiB of text, with aliases expanded",
                            CONFIG_MAX_BYTES >> 20);
     return STATUS_OK;
@@ -144,7 +143,7 @@ static Status read_alias(Reader *reader, Value *value) {
         if (strcmp(reader->anchors[k].name, name) == 0) {
             *value = reader->anchors[k].value;
             value->line = event_line(reader);
-            return add_weight(reader, reader->anchors[k].weight);
+            return add_size(reader, reader->anchors[k].size);
         }
     }
     return REFUSE_HERE(reader,
@@ -180,7 +179,7 @@ static Status read_scalar(Reader *reader, Value *value) {
     const char *text = (const char *)event->data.scalar.value;
     const char *tag = (const char *)event->data.scalar.tag;
     TRY(check_tag(reader, event->data.scalar.tag));
-    TRY(add_weight(reader, (Weight){1, event->data.scalar.length}));
+    TRY(add_size(reader, (ExpandedSize){1, event->data.scalar.length}));
     if (strlen(text) != event->data.scalar.length)
         return REFUSE_HERE(reader, "text cannot hold a NUL character");
     if (reader->file->guessed && !looks_western(text))
@@ -216,7 +215,7 @@ static Status read_collection(Reader *reader, int depth, Value *value) {
         return REFUSE_HERE(reader, "nesting deeper than the limit of %d levels", CONFIG_MAX_DEPTH);
     TRY(check_tag(reader, is_map ? reader->event.data.mapping_start.tag
                                  : reader->event.data.sequence_start.tag));
-    TRY(add_weight(reader, (Weight){1, 0}));
+    TRY(add_size(reader, (ExpandedSize){1, 0}));
     *value = (Value){.kind = is_map ? VALUE_MAP : VALUE_LIST, .line = event_line(reader)};
     size_t first = reader->pending_count;
     TRY(next_event(reader));
@@ -251,15 +250,15 @@ static Status read_node(Reader *reader, int depth, Value *value) {
         return read_alias(reader, value);
     const char *name = anchor_name(&reader->event);
     name = name ? ospo_arena_text(reader->arena, name) : NULL;
-    Weight before = reader->weight;
+    ExpandedSize before = reader->size;
     TRY(reader->event.type == YAML_SCALAR_EVENT ? read_scalar(reader, value)
                                                 : read_collection(reader, depth, value));
     if (!name)
         return STATUS_OK;
     if (reader->anchor_count == CONFIG_MAX_ANCHORS)
         return REFUSE_HERE(reader, "more than the limit of %d anchors", CONFIG_MAX_ANCHORS);
-    Weight weight = {reader->weight.values - before.values, reader->weight.bytes - before.bytes};
-    reader->anchors[reader->anchor_count++] = (Anchor){name, *value, weight};
+    ExpandedSize size = {reader->size.values - before.values, reader->size.bytes - before.bytes};
+    reader->anchors[reader->anchor_count++] = (Anchor){name, *value, size};
     value->anchored = true;
     return STATUS_OK;
 }

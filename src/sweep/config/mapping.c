@@ -1,7 +1,10 @@
-#include "sweep/config/mapping.h"
+/* What libyaml leaves to its caller in a map: duplicate keys, and `<<` merges. */
+#include "sweep/config/document.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+#include "base/hash.h"
 
 typedef struct {
     const Value *key; /* its value follows it */
@@ -15,7 +18,7 @@ static bool is_merge(const Value *key) {
 
 static int by_rank(const void *a, const void *b) {
     const Entry *left = a, *right = b;
-    return (left->rank > right->rank) - (left->rank < right->rank);
+    return ORDER(left->rank, right->rank);
 }
 
 static int by_key(const void *a, const void *b) {

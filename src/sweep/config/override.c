@@ -1,4 +1,5 @@
-#include "sweep/config/override.h"
+/* KEY=VALUE on the command line: commas make an axis, brackets a vector. */
+#include "sweep/config/config.h"
 
 #include <string.h>
 
@@ -63,12 +64,10 @@ SetKind assignment_picks(const char *name) {
 }
 
 static Status refuse_name(const Config *config, SetKind kind, const char *name, Error *error) {
-    const KeySets *sets = &config->sets[kind];
     Text names = {.arena = config->arena};
-    for (size_t at = 0; at < sets->count; at++)
-        ospo_text_format(&names, "%s%s", at ? ", " : "", sets->sets[at]->name);
+    config_list_sets(&names, config, kind);
     return FAIL(error, STATUS_BAD_INPUT, "%s has no %s '%.200s'; it has %.1000s", config->origin,
-                set_nouns[kind], name, sets->count ? ospo_text_string(&names) : "none");
+                set_nouns[kind], name, ospo_text_string(&names));
 }
 
 /* A method that the config lacks may be a preset, or any other choice of `loss`. */
@@ -135,7 +134,8 @@ static Status replace(const Config *config, Key *key, const Value *list, const c
  */
 static Status override_shared(Config *config, Assignment given, const char *override,
                               Error *error) {
-    size_t key = 0, axes = 0;
+    size_t key = 0;
+    bool replaced_an_axis = false;
     Value list = {0};
     TRY(config_admit_key(config, given.name, &key, error));
     TRY(assignment_values(config, key, given.text, &list, error));
@@ -144,8 +144,10 @@ static Status override_shared(Config *config, Assignment given, const char *over
         for (size_t at = 0; at < config->sets[kind].count; at++) {
             const KeySet *set = config->sets[kind].sets[at];
             owner = set->keys[key] && kind == SET_METHOD ? set : owner;
-            if (set->keys[key] && set->keys[key]->swept && ++axes)
+            if (set->keys[key] && set->keys[key]->swept) {
+                replaced_an_axis = true;
                 TRY(replace(config, set->keys[key], &list, override, error));
+            }
         }
     }
     Key *shared = &config->keys[key];
@@ -153,7 +155,7 @@ static Status override_shared(Config *config, Assignment given, const char *over
         shared->swept = false;
         return replace(config, shared, &list, override, error);
     }
-    return axes > 0
+    return replaced_an_axis
                ? STATUS_OK
                : FAIL(error, STATUS_BAD_INPUT, "the method %s has its own; write methods.%s.%s",
                       owner->name, owner->name, override);

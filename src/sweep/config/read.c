@@ -5,7 +5,7 @@
 #include "base/spelling.h"
 #include "policy/method.h"
 #include "sweep/config/config.h"
-#include "sweep/config/mapping.h"
+#include "sweep/config/document.h"
 #include "sweep/limits.h"
 
 #define SWEEP "sweep."
@@ -26,7 +26,7 @@ typedef struct {
 #define REFUSE_LINE(reader, line, ...) \
     REFUSE_AT((reader)->error, (reader)->config->origin, line, __VA_ARGS__)
 
-static Status at_line(const Reader *reader, size_t line, Status status) {
+static Status blame_line(const Reader *reader, size_t line, Status status) {
     if (status != STATUS_OK)
         ospo_error_prefix(reader->error, "%s:%zu: ", reader->config->origin, line);
     return status;
@@ -34,8 +34,9 @@ static Status at_line(const Reader *reader, size_t line, Status status) {
 
 static const char *first_key_in(const Config *config, const char *section) {
     size_t size = strlen(section);
-    if (strcmp(section, "parameters") == 0)
-        return parameter_options->key;
+    for (const Option *pattern = parameter_options; pattern->key; pattern++)
+        if (strncmp(pattern->key, section, size) == 0 && strcmp(pattern->key + size, ".NAME") == 0)
+            return pattern->key;
     for (size_t k = 0; k < config->key_count; k++) {
         const char *key = config->keys[k].field.option->key;
         if (strncmp(key, section, size) == 0 && key[size] == '.')
@@ -56,6 +57,7 @@ static Name nearest_section(const Config *config, const char *typed) {
     keep_nearer(typed, "methods", strlen("methods"), &nearest);
     keep_nearer(typed, "cases", strlen("cases"), &nearest);
     keep_nearer(typed, "parameters", strlen("parameters"), &nearest);
+    keep_nearer(typed, "data.parameters", strlen("data.parameters"), &nearest);
     for (size_t k = 0; k < config->key_count; k++) {
         const char *key = config->keys[k].field.option->key, *dot = strrchr(key, '.');
         if (dot)
@@ -85,7 +87,7 @@ static Status refuse_unknown(const Reader *reader, const char *name, const Value
     if (value->anchored)
         strncat(error->message, " A key that only holds an anchor starts with x-",
                 sizeof error->message - 1 - strlen(error->message));
-    return at_line(reader, line, STATUS_BAD_INPUT);
+    return blame_line(reader, line, STATUS_BAD_INPUT);
 }
 
 static Status assign(const Reader *reader, Key *key, const Value *value, bool as_axis,
@@ -95,7 +97,8 @@ static Status assign(const Reader *reader, Key *key, const Value *value, bool as
     key->swept = as_axis;
     Status status = key_assign(key, several ? value->items : value, several ? value->count : 1,
                                reader->folder, reader->config->arena, &culprit, reader->error);
-    return at_line(reader, culprit && several && value->count > 1 ? culprit->line : line, status);
+    return blame_line(reader, culprit && several && value->count > 1 ? culprit->line : line,
+                      status);
 }
 
 static bool is_nothing(const Value *value) {
@@ -107,7 +110,7 @@ static bool is_axis(const Option *option, const Value *value) {
            axis_is_range(option, value);
 }
 
-static Status note_line(const Reader *reader, const Key *key, size_t *first, size_t line) {
+static Status claim_line(const Reader *reader, const Key *key, size_t *first, size_t line) {
     if (*first)
         return REFUSE_LINE(reader, line, "duplicate key '%s', also given on line %zu",
                            key->field.option->key, *first);
@@ -119,7 +122,10 @@ static Status read_shared_key(const Reader *reader, size_t at, bool in_sweep, co
                               size_t line) {
     Key *key = &reader->config->keys[at];
     const Option *option = key->field.option;
-    TRY(note_line(reader, key, in_sweep ? &key->sweep_line : &key->line, line));
+    /* A generator's parameters are written beside it, axes too. */
+    in_sweep |=
+        parameter_pattern(option->key) == &parameter_options[OWNER_DATA] && is_axis(option, value);
+    TRY(claim_line(reader, key, in_sweep ? &key->sweep_line : &key->line, line));
     if (in_sweep && at == NAME_KEY)
         return REFUSE_LINE(reader, line, "name cannot be an axis; move it out of sweep");
     if (at == NAME_KEY && is_nothing(value))
@@ -129,8 +135,9 @@ static Status read_shared_key(const Reader *reader, size_t at, bool in_sweep, co
     if (at != NAME_KEY && is_axis(option, value) && !value_lists_files(option, value))
         return REFUSE_LINE(reader, line,
                            "%s takes one value here, not a %s; to try several, put '%s: ...' under "
-                           "sweep",
-                           option->key, value->kind == VALUE_LIST ? "list" : "range", option->key);
+                           "sweep%s",
+                           option->key, value->kind == VALUE_LIST ? "list" : "range", option->key,
+                           axis_hint(option));
     /* An axis takes the place of the key's value, which must still be a valid one. */
     Key replaced = *key;
     return assign(reader, key->sweep_line ? &replaced : key, value, false, line);
@@ -140,10 +147,10 @@ static Status read_shared_key(const Reader *reader, size_t at, bool in_sweep, co
 static Status read_own_key(const Reader *reader, size_t at, bool in_sweep, const Value *value,
                            size_t line) {
     Key *key = NULL;
-    TRY(at_line(
+    TRY(blame_line(
         reader, line,
         config_own_key(reader->config, reader->kind, reader->set, at, &key, reader->error)));
-    TRY(note_line(reader, key, &key->line, line));
+    TRY(claim_line(reader, key, &key->line, line));
     const bool as_axis = in_sweep || is_axis(key->field.option, value);
     if (as_axis && reader->kind == SET_PRESET)
         return REFUSE_LINE(reader, line, "%s takes one value in a preset", key->field.option->key);
@@ -160,7 +167,7 @@ static Status read_label(const Reader *reader, const Value *value, size_t line) 
     if (value->kind != VALUE_SCALAR)
         return REFUSE_LINE(reader, line, "a label must be text; put it in quotes");
     reader->set->label = value->text;
-    return at_line(reader, line, config_check_name("label", value->text, reader->error));
+    return blame_line(reader, line, config_check_name("label", value->text, reader->error));
 }
 
 static Status read_section(const Reader *reader, const char *section, const Value *map);
@@ -194,7 +201,7 @@ static Status read_preset(const Reader *reader, const Value *name) {
 static Status read_named(const Reader *reader, SetKind kind, const Value *name) {
     KeySets *sets = &reader->config->sets[kind];
     KeySet *set = NULL;
-    TRY(at_line(reader, name->line, config_check_name("name", name->text, reader->error)));
+    TRY(blame_line(reader, name->line, config_check_name("name", name->text, reader->error)));
     TRY(config_new_set(reader->config, name->text, &set, reader->error));
     TRY(read_set(reader, kind, set, name));
     sets->sets[sets->count++] = set;
@@ -232,8 +239,8 @@ static Status read_entry(const Reader *reader, const char *path, const Value *va
         return read_label(reader, value, line);
     const char *name = strncmp(path, SWEEP, strlen(SWEEP)) == 0 ? path + strlen(SWEEP) : path;
     size_t key = config_key(reader->config, name);
-    if (parameter_is_named(name))
-        TRY(at_line(reader, line, config_admit_key(reader->config, name, &key, reader->error)));
+    if (parameter_pattern(name))
+        TRY(blame_line(reader, line, config_admit_key(reader->config, name, &key, reader->error)));
     if (key != NO_KEY)
         return (reader->set ? read_own_key : read_shared_key)(reader, key, name != path, value,
                                                               line);

@@ -8,14 +8,15 @@
 #define UNITS_MOST 1e9
 
 /* The budget was divided by the horizon and multiplied again, so it may be a hair short. */
-static double units_left(const Stock *stock, double used) {
-    return floor((stock->budget * (1 + 1e-14) - used) / stock->unit);
+static double units_left(const Stock *stock, size_t rounds, double used) {
+    return floor((stock->upper * (double)rounds * (1 + 1e-14) - used) / stock->unit);
 }
 
-ptrdiff_t ospo_stock_left(const Stock *stock, double used) {
+ptrdiff_t ospo_stock_left(const Stock *stock, const RemainingBudget *period, double used) {
     if (stock->unit == 0)
         return 0;
-    return (ptrdiff_t)fmin(fmax(units_left(stock, used), -1), (double)stock->capacity);
+    return (ptrdiff_t)fmin(fmax(units_left(stock, period->length, used), -1),
+                           (double)stock->capacity);
 }
 
 static double amount_of(const Demand *demand, size_t type, size_t item, size_t k) {
@@ -25,9 +26,9 @@ static double amount_of(const Demand *demand, size_t type, size_t item, size_t k
 }
 
 bool ospo_stock_measure(const RuleContext *context, size_t k, Stock *stock) {
-    const Demand demand = {context, context->shape->forecast, NULL};
-    *stock = (Stock){.budget = ospo_total_budget(context, k)};
-    if (isinf(stock->budget))
+    const Demand demand = {context, context->spec->forecast, NULL};
+    *stock = (Stock){.upper = ospo_round_budget(context, k)};
+    if (isinf(stock->upper))
         return true;
     double largest = 0;
     for (size_t type = 0; type < demand.forecast->types; type++) {
@@ -40,10 +41,11 @@ bool ospo_stock_measure(const RuleContext *context, size_t k, Stock *stock) {
             largest = fmax(largest, amount);
         }
     }
-    if (largest * (double)context->horizon <= stock->budget)
+    const size_t rounds = ospo_period_after(context->problem, context->horizon, 0).length;
+    if (largest * (double)rounds <= stock->upper * (double)rounds)
         stock->unit = 0;
     else
-        stock->capacity = (size_t)fmin(units_left(stock, 0), UNITS_MOST);
+        stock->capacity = (size_t)fmin(units_left(stock, rounds, 0), UNITS_MOST);
     return true;
 }
 
@@ -71,7 +73,7 @@ static size_t list_uses(Catalog *catalog) {
 
 Status ospo_catalog_create(const RuleContext *context, Catalog *catalog, Error *error) {
     Arena *arena = context->base->arena;
-    const Forecast *forecast = context->shape->forecast;
+    const Forecast *forecast = context->spec->forecast;
     *catalog = (Catalog){.demand = {context, forecast, NULL},
                          .stocks = NEW(arena, Stock, context->problem->resources),
                          .first_use = NEW(arena, size_t, forecast->types + 1)};

@@ -6,9 +6,9 @@
 #include "policy/rules/planning/demand.h"
 
 typedef struct {
-    double budget;   /* may be infinite */
+    double upper;    /* the budget of one round; may be infinite */
     double unit;     /* the greatest common divisor of the amounts; 0 where it cannot run out */
-    size_t capacity; /* in units */
+    size_t capacity; /* of a whole period, in units */
     size_t first;    /* of its states in a row of all: 0 to capacity, and a spare for pairs */
 } Stock;
 
@@ -32,7 +32,8 @@ bool ospo_stock_measure(const RuleContext *context, size_t k, Stock *stock);
 /* Every resource must pass that. */
 Status ospo_catalog_create(const RuleContext *context, Catalog *catalog, Error *error);
 
-/* The whole units that are left once this is used, up to the capacity; -1 if it is too much. */
-ptrdiff_t ospo_stock_left(const Stock *stock, double used);
+/* The whole units that are left of a period once this is used, up to the capacity; -1 if it is too
+ * much. */
+ptrdiff_t ospo_stock_left(const Stock *stock, const RemainingBudget *period, double used);
 
 #endif

@@ -3,7 +3,7 @@
 #include <math.h>
 
 Status ospo_demand_create(const RuleContext *context, Demand *demand, Error *error) {
-    const Forecast *forecast = context->shape->forecast;
+    const Forecast *forecast = context->spec->forecast;
     *demand = (Demand){context, forecast, NULL};
     if (!forecast->rates)
         return STATUS_OK;
@@ -21,6 +21,20 @@ double ospo_demand_after(const Demand *demand, size_t played, size_t type) {
         return demand->after[(played < horizon ? played : horizon) * types + type];
     const double span = (double)horizon / (double)types;
     return ospo_clamp((double)(type + 1) * span - (double)played, 0, span);
+}
+
+void ospo_demand_predict(const Demand *demand, size_t type, double *predicted) {
+    const RuleContext *context = demand->context;
+    const Problem *problem = context->problem;
+    const Forecast *forecast = demand->forecast;
+    const double *outcome = ospo_demand_outcome(demand, type);
+    const size_t width = context->spec->width;
+    const double *limit =
+        forecast->limits ? forecast->limits + type * problem->resources * problem->items : NULL;
+    const Offer offer = {.features = width ? forecast->features + type * width : NULL,
+                         .ids = forecast->ids ? forecast->ids + type * problem->items : NULL,
+                         .known = ospo_known_parts(problem, context->spec, outcome, limit)};
+    ospo_learner_predict(context->learner, &offer, predicted);
 }
 
 static bool has_upper_budgets_alone(const ResourceSet *set) {
@@ -43,9 +57,9 @@ static const char *lack_of(const RuleContext *context, bool single) {
         return "a knapsack without problem.weights or problem.exactly";
     if (single && context->picks > 1)
         return "problem.accept: 1";
-    if (single && !problem->hard)
-        return "a hard budget";
-    if (single && !(context->known & KNOWN_CONSUMPTION))
+    if (single && (!problem->hard || problem->budget != problem->set))
+        return "a hard budget, with no resources.soft";
+    if (single && (!context->spec->keeps_budget || context->spec->limited))
         return "consumption in feedback.known";
     return NULL;
 }
@@ -59,10 +73,10 @@ Status ospo_check_plannable(const RuleContext *context, const char *rule, bool s
                   lack);
 }
 
-double ospo_total_budget(const RuleContext *context, size_t k) {
+double ospo_round_budget(const RuleContext *context, size_t k) {
     const ResourceSet *set = context->problem->set;
     for (size_t i = 0; i < set->ray_count; i++)
         if (set->axes[i] == k)
-            return set->offsets[i] * (double)context->horizon;
+            return set->offsets[i];
     return INFINITY;
 }

@@ -24,22 +24,16 @@ typedef struct {
 
 struct Values {
     const Catalog *catalog;
-    double *worth;   /* [horizon + 1][states] */
-    double *chance;  /* [horizon + 1][states]: 0 outside the spans */
-    Span *spans;     /* [horizon + 1][resources] */
-    Charge *own;     /* [the most uses of a type] */
-    Bid *bids;       /* likewise */
-    Charge *total;   /* [items] */
-    double *surplus; /* [items] */
-    bool shares;     /* the charges are equal shares, as there are no chances yet */
-    size_t *top;     /* [resources]: the units left at the start of the sweep */
+    double *value;     /* [horizon + 1][states] */
+    double *chance;    /* [horizon + 1][states]: 0 outside the spans */
+    Span *spans;       /* [horizon + 1][resources] */
+    Charge *own;       /* [the most uses of a type] */
+    Bid *bids;         /* likewise */
+    Charge *total;     /* [items] */
+    double *surplus;   /* [items] */
+    bool equal_shares; /* the charges are equal shares, as there are no chances yet */
+    size_t *top;       /* [resources]: the units left at the start of the sweep */
 };
-
-typedef int64_t Mask __attribute__((vector_size(sizeof(Pair))));
-
-static inline Pair where(Mask mask, Pair pair) {
-    return (Pair)(mask & (Mask)pair);
-}
 
 static inline void add_pair(double *to, Pair pair) {
     pair += ospo_pair(to);
@@ -59,7 +53,7 @@ static size_t offset_of(const Values *values, size_t played, size_t k) {
 }
 
 const double *ospo_values_of(const Values *values, size_t played, size_t k) {
-    return values->worth + offset_of(values, played, k);
+    return values->value + offset_of(values, played, k);
 }
 
 static Span *span_of(const Values *values, size_t played, size_t k) {
@@ -67,14 +61,14 @@ static Span *span_of(const Values *values, size_t played, size_t k) {
 }
 
 static inline Charge charge_of(const Values *values, size_t played, const Use *use, double reward) {
-    const double *worth = ospo_values_of(values, played + 1, use->resource);
+    const double *value = ospo_values_of(values, played + 1, use->resource);
     const double *chance = values->chance + offset_of(values, played, use->resource);
     const Span span = *span_of(values, played, use->resource);
     const size_t units = use->units;
     Pair opens = {0, 0}, sums = {0, 0};
     for (size_t x = span.low > units ? span.low : units; x <= span.high; x += 2) {
-        const Pair cost = ospo_pair(worth + x) - ospo_pair(worth + x - units);
-        const Pair weight = where(cost < (Pair){reward, reward}, ospo_pair(chance + x));
+        const Pair cost = ospo_pair(value + x) - ospo_pair(value + x - units);
+        const Pair weight = ospo_where(cost < (Pair){reward, reward}, ospo_pair(chance + x));
         opens += weight;
         sums += weight * cost;
     }
@@ -85,7 +79,7 @@ static inline Charge charge_of(const Values *values, size_t played, const Use *u
 }
 
 /* The uses from `first` on that are of one resource end here. */
-static size_t end_of_claim(const Use *uses, size_t first, size_t count) {
+static size_t end_of_resource(const Use *uses, size_t first, size_t count) {
     size_t end = first + 1;
     while (end < count && uses[end].resource == uses[first].resource)
         end++;
@@ -122,9 +116,10 @@ static void make_bids(Values *values, size_t played, size_t type, const Use *use
         values->total[j] = (Charge){1, 0};
     for (size_t at = 0; at < count; at++) {
         const size_t j = uses[at].item;
-        const Charge own = values->own[at] = values->shares || items * count == 1
-                                                 ? share_of(uses, count, j, reward[j])
-                                                 : charge_of(values, played, &uses[at], reward[j]);
+        const Charge own = values->own[at] =
+            values->equal_shares || demand->context->problem->catalog * count == 1
+                ? share_of(uses, count, j, reward[j])
+                : charge_of(values, played, &uses[at], reward[j]);
         Charge *total = &values->total[j];
         *total = (Charge){total->open * own.open, total->mean + own.mean};
     }
@@ -135,7 +130,7 @@ static void make_bids(Values *values, size_t played, size_t type, const Use *use
                     ? gain_of((Bid){values->total[j].open, reward[j]}, values->total[j].mean)
                     : 0;
     for (size_t first = 0, end = 0; first < count; first = end) {
-        end = end_of_claim(uses, first, count);
+        end = end_of_resource(uses, first, count);
         const double other = items > 1 ? best_other(values, uses + first, end - first) : 0;
         for (size_t at = first; at < end; at++) {
             const size_t j = uses[at].item;
@@ -151,13 +146,13 @@ typedef void Step(Values *values, size_t played, double rate, const Use *uses, c
                   size_t count);
 
 /* Of several uses, the one that gains most with x units left; `count` where none gains. */
-static size_t best_use(const double *worth, size_t x, const Use *uses, const Bid *bids,
+static size_t best_use(const double *value, size_t x, const Use *uses, const Bid *bids,
                        size_t count, double *gain) {
     size_t best = count;
     *gain = 0;
     for (size_t at = 0; at < count; at++) {
         const size_t units = uses[at].units;
-        const double own = units <= x ? gain_of(bids[at], worth[x] - worth[x - units]) : 0;
+        const double own = units <= x ? gain_of(bids[at], value[x] - value[x - units]) : 0;
         best = own > *gain ? at : best;
         *gain = larger(own, *gain);
     }
@@ -167,7 +162,7 @@ static size_t best_use(const double *worth, size_t x, const Use *uses, const Bid
 static inline void move_chances(Values *values, size_t played, double rate, const Use *uses,
                                 const Bid *bids, size_t count) {
     const size_t k = uses->resource, units = uses->units;
-    const double *worth = ospo_values_of(values, played + 1, k);
+    const double *value = ospo_values_of(values, played + 1, k);
     const double *chance = values->chance + offset_of(values, played, k);
     double *next = values->chance + offset_of(values, played + 1, k);
     const Span span = *span_of(values, played, k);
@@ -175,7 +170,7 @@ static inline void move_chances(Values *values, size_t played, double rate, cons
         const size_t low = span.low > units ? span.low : units;
         const double share = rate * bids->open, reward = bids->reward;
         for (size_t x = low; x <= span.high; x++) {
-            const double moved = worth[x] - worth[x - units] < reward ? share * chance[x] : 0;
+            const double moved = value[x] - value[x - units] < reward ? share * chance[x] : 0;
             next[x] -= moved;
             next[x - units] += moved;
         }
@@ -183,7 +178,7 @@ static inline void move_chances(Values *values, size_t played, double rate, cons
     }
     for (size_t x = span.low; x <= span.high; x++) {
         double gain = 0;
-        const size_t at = best_use(worth, x, uses, bids, count, &gain);
+        const size_t at = best_use(value, x, uses, bids, count, &gain);
         if (at == count)
             continue;
         next[x] -= rate * bids[at].open * chance[x];
@@ -191,23 +186,23 @@ static inline void move_chances(Values *values, size_t played, double rate, cons
     }
 }
 
-static inline void add_worth(Values *values, size_t played, double rate, const Use *uses,
+static inline void add_gains(Values *values, size_t played, double rate, const Use *uses,
                              const Bid *bids, size_t count) {
     const size_t k = uses->resource, top = values->top[k], units = uses->units;
     const double *later = ospo_values_of(values, played + 1, k);
-    double *worth = values->worth + offset_of(values, played, k);
+    double *value = values->value + offset_of(values, played, k);
     if (count == 1) {
         const double share = rate * bids->open, reward = bids->reward;
         for (size_t x = units; x <= top; x += 2) {
             const Pair above = reward - (ospo_pair(later + x) - ospo_pair(later + x - units));
-            add_pair(worth + x, share * where(above > (Pair){0, 0}, above));
+            add_pair(value + x, share * ospo_where(above > (Pair){0, 0}, above));
         }
         return;
     }
     for (size_t x = 0; x <= top; x++) {
         double gain = 0;
         best_use(later, x, uses, bids, count, &gain);
-        worth[x] += rate * gain;
+        value[x] += rate * gain;
     }
 }
 
@@ -234,7 +229,7 @@ __attribute__((always_inline)) static inline void take_round(Values *values, siz
             continue;
         make_bids(values, played, type, uses, count);
         for (size_t first = 0, end = 0; first < count; first = end) {
-            end = end_of_claim(uses, first, count);
+            end = end_of_resource(uses, first, count);
             step(values, played, rate, uses + first, values->bids + first, end - first);
         }
     }
@@ -250,7 +245,8 @@ static Span trim(double *chance, size_t high) {
     return (Span){low, high};
 }
 
-static Status go_forward(Values *values, size_t played, Error *error) {
+static Status forward_pass(Values *values, const RemainingBudget *budget, Error *error) {
+    const size_t played = ospo_rounds_over(budget);
     const RuleContext *context = values->catalog->demand.context;
     const size_t states = values->catalog->states, resources = context->problem->resources;
     double *chance = values->chance;
@@ -259,7 +255,7 @@ static Status go_forward(Values *values, size_t played, Error *error) {
         chance[offset_of(values, played, k) + values->top[k]] = 1;
         *span_of(values, played, k) = (Span){values->top[k], values->top[k]};
     }
-    for (size_t t = played; t < context->horizon; t++) {
+    for (size_t t = played; t < ospo_period_end(budget); t++) {
         TRY(ospo_check_stop(context->base, error));
         memcpy(chance + (t + 1) * states, chance + t * states, states * sizeof *chance);
         take_round(values, t, move_chances);
@@ -270,35 +266,40 @@ static Status go_forward(Values *values, size_t played, Error *error) {
     return STATUS_OK;
 }
 
-static Status go_backward(Values *values, size_t played, Error *error) {
+/* No decision goes by the values before a period's first round, so they stay 0 for the period that
+ * ends there. */
+static Status backward_pass(Values *values, const RemainingBudget *budget, Error *error) {
+    const size_t played = budget->rounds > 0 ? ospo_rounds_over(budget) : budget->first + 1;
     const RuleContext *context = values->catalog->demand.context;
     const size_t states = values->catalog->states;
-    double *worth = values->worth;
-    for (size_t t = context->horizon; t-- > played;) {
+    double *value = values->value;
+    for (size_t t = ospo_period_end(budget); t-- > played;) {
         TRY(ospo_check_stop(context->base, error));
-        memcpy(worth + t * states, worth + (t + 1) * states, states * sizeof *worth);
-        take_round(values, t, add_worth);
+        memcpy(value + t * states, value + (t + 1) * states, states * sizeof *value);
+        take_round(values, t, add_gains);
     }
     return STATUS_OK;
 }
 
-Status ospo_values_start(Values *values, Error *error) {
-    const Catalog *catalog = values->catalog;
-    for (size_t k = 0; k < catalog->demand.context->problem->resources; k++)
-        values->top[k] = catalog->stocks[k].capacity;
-    values->shares = true;
-    return go_backward(values, 0, error);
-}
-
-Status ospo_values_sweep(Values *values, size_t played, const double *used, Error *error) {
+static void set_tops(Values *values, const RemainingBudget *budget) {
     const Catalog *catalog = values->catalog;
     for (size_t k = 0; k < catalog->demand.context->problem->resources; k++) {
-        const ptrdiff_t left = ospo_stock_left(&catalog->stocks[k], used[k]);
+        const ptrdiff_t left = ospo_stock_left(&catalog->stocks[k], budget, budget->used[k]);
         values->top[k] = left > 0 ? (size_t)left : 0;
     }
-    values->shares = false;
-    TRY(go_forward(values, played, error));
-    return go_backward(values, played, error);
+}
+
+Status ospo_values_start(Values *values, const RemainingBudget *budget, Error *error) {
+    set_tops(values, budget);
+    values->equal_shares = true;
+    return backward_pass(values, budget, error);
+}
+
+Status ospo_values_sweep(Values *values, const RemainingBudget *budget, Error *error) {
+    set_tops(values, budget);
+    values->equal_shares = false;
+    TRY(forward_pass(values, budget, error));
+    return backward_pass(values, budget, error);
 }
 
 Status ospo_values_create(const Catalog *catalog, Values **values, Error *error) {
@@ -313,7 +314,7 @@ Status ospo_values_create(const Catalog *catalog, Values **values, Error *error)
         uses = count > uses ? count : uses;
     }
     const Values made = {.catalog = catalog,
-                         .worth = NEW_STATE(arena, "rule.worth", double, cells),
+                         .value = NEW_STATE(arena, "rule.worth", double, cells),
                          .chance = NEW(arena, double, cells),
                          .spans = NEW(arena, Span, spans),
                          .own = NEW(arena, Charge, uses),

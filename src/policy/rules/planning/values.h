@@ -1,4 +1,5 @@
-/* What each resource's remaining capacity is worth in each round, by a dynamic program of its own.
+/* Dynamic programming decomposition by resource: each has a value function of its own, over its
+ * remaining capacity and the round.
  *
  * A resource's program sees an item's reward less what the item costs the other resources. That
  * cost is random, since their capacities are. A sweep first goes forward, to find the chance of
@@ -17,12 +18,13 @@ Status ospo_values_create(const Catalog *catalog, Values **values, Error *error)
 
 /* The first values, with each reward shared equally among its resources. Sweeps from values of 0
  * can settle where two resources sell out early, each because it expects the other to. */
-Status ospo_values_start(Values *values, Error *error);
+Status ospo_values_start(Values *values, const RemainingBudget *budget, Error *error);
 
-/* Improves the values of the rounds after the first `played`, which used [resources]. */
-Status ospo_values_sweep(Values *values, size_t played, const double *used, Error *error);
+/* Improves the values of the rounds that are left of the budget's period. */
+Status ospo_values_sweep(Values *values, const RemainingBudget *budget, Error *error);
 
-/* [capacity + 1]: the worth of each number of units of resource k, once `played` rounds are over.
+/* [capacity + 1]: the value of each number of units of resource k, once `played` rounds are over.
+ * Where that ends a period, they are 0.
  */
 const double *ospo_values_of(const Values *values, size_t played, size_t k);
 

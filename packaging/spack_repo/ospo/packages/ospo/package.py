@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spack.package import depends_on, resource, variant, version
+from spack.package import depends_on, variant, version
 from spack_repo.builtin.build_systems.cmake import CMakePackage
 
 
@@ -18,26 +18,16 @@ class Ospo(CMakePackage):  # type: ignore[misc]
 
     depends_on("c", type="build")
     depends_on("cmake@3.18:", type="build")
-    depends_on("random123", type="build")
     depends_on("blas")
     depends_on("lapack")
     depends_on("glpk")
     depends_on("zlib-api")
+    depends_on("iconv")
     depends_on("mpi@3:", when="+program")
     depends_on("hdf5@1.10.1: +mpi", when="+program")
     depends_on("libyaml", when="+program")
 
-    # Spack has no libcsv, and the build compiles one that is unpacked in deps/.
-    resource(
-        name="libcsv",
-        url="https://downloads.sourceforge.net/project/libcsv/libcsv/libcsv-3.0.3/libcsv-3.0.3.tar.gz",
-        sha256="d9c0431cb803ceb9896ce74f683e6e5a0954e96ae1d9e4028d6e0f967bebd7e4",
-        destination="deps",
-        placement="libcsv",
-        when="+program",
-    )
-
-    def cmake_args(self) -> list[str]:
+    def cmake_args(self) -> "list[str]":  # in quotes, since Spack runs on Python 3.6
         arguments = [
             self.define("BUILD_TESTING", False),
             self.define_from_variant("OSPO_PROGRAM", "program"),

@@ -1,0 +1,44 @@
+/* Keeps a demand curve for each multiplier, and sets the multiplier to that curve's value against
+ * what is left of its budget. */
+#ifndef OSPO_POLICY_RULES_MARGINAL_VALUER_H
+#define OSPO_POLICY_RULES_MARGINAL_VALUER_H
+
+#include "policy/rules/marginal/curve.h"
+
+/* All that is kept of one multiplier. */
+typedef struct {
+    Curve curve;
+    double sample;            /* how many rounds the curve is as good as */
+    double rounds_left, used; /* when it was last valued */
+} Appraisal;
+
+/* How real consumption has differed from a multiplier's curves, as sums that fade. */
+typedef struct {
+    double misses, squares;
+    double deviations; /* that the curves expected */
+    double drift;      /* of the last plan */
+} Surprise;
+
+typedef struct {
+    Multipliers *multipliers;
+    Appraisal *appraisals;       /* [multipliers] */
+    double *spreads;             /* [multipliers]: the standard deviation of each in hindsight */
+    Surprise *surprises;         /* [multipliers] */
+    double *dual, *near, *point; /* [resources] of scratch */
+} Valuer;
+
+Status ospo_valuer_create(Multipliers *multipliers, Valuer *valuer, Error *error);
+
+/* Takes the multipliers in turn: fits one's curve, values it, and charges the menus for the change.
+ * The menus are as good as `sample` rounds. Sets the rule's price. */
+Status ospo_valuer_sweep(Valuer *valuer, Menus *menus, double sample, Error *error);
+
+/* Compares what a round consumed [resources] with what the curves expected, to correct them. A
+ * model decides better on the rounds that it has learned from, and exploration is in no curve. */
+void ospo_valuer_check(Valuer *valuer, const double *consumed, double drift);
+
+/* Values each curve again if its budget has moved, or time has, by enough to matter. Sets the
+ * rule's price. */
+void ospo_valuer_follow(Valuer *valuer);
+
+#endif
