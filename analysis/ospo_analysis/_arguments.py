@@ -18,6 +18,7 @@ from ._statistics.summary import BEST
 from ._tables.latex import ARTICLE_WIDTH
 from ._tables.table import SPREADS
 from ._version import __version__
+from ._winners import FRESH_SEEDS
 
 TABLE_FORMATS = {".txt": "text", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _WIDTHS = {"column": COLUMN_WIDTH, "page": PAGE_WIDTH}
@@ -109,8 +110,17 @@ def _shared() -> argparse.ArgumentParser:
     shared.add_argument("files", nargs="+", type=Path, metavar="FILE.h5", help="from `ospo run`")
     shared.add_argument(
         "--metric",
-        help=f"{', '.join(METRICS)} (default: offline_gap where every trial has one, else "
-        "relative_regret; summary prefers relative_regret where that is fair)",
+        help=f"{', '.join(METRICS)} or consumed_N; or any column or arithmetic on columns, after "
+        "higher: or lower: to say which is better (default: relative_regret where the methods "
+        "share a hindsight twin, else offline_gap, or objective without that)",
+    )
+    shared.add_argument(
+        "--pool",
+        type=_items,
+        action="extend",
+        default=[],
+        metavar="KEY",
+        help="average over this key's values, as instances of one setting; may be repeated",
     )
     shared.add_argument(
         "--where",
@@ -127,9 +137,21 @@ def _shared() -> argparse.ArgumentParser:
         help="give each method its best swept values on these seeds, and report on the others",
     )
     shared.add_argument(
+        "--population",
+        action="store_true",
+        help="widen intervals to cover the luck of a log's rows; it needs a horizon that takes "
+        "only a part of the log, ideally half",
+    )
+    shared.add_argument(
+        "--log-rounds",
+        type=int,
+        metavar="N",
+        help="as --population, for a log of N rounds (default: the sweep's longest horizon)",
+    )
+    shared.add_argument(
         "--statistic",
         choices=STATISTICS,
-        help="over seeds (default: auto, the ratio of means for relative_regret and offline_gap, "
+        help="over seeds (default: auto, the ratio of means for relative_regret and the gaps, "
         "and else the mean; summary gives them all); median is for plot",
     )
     shared.add_argument(
@@ -138,6 +160,11 @@ def _shared() -> argparse.ArgumentParser:
         default=CONFIDENCE,
         metavar="LEVEL",
         help="of the intervals (default: %(default)s)",
+    )
+    shared.add_argument(
+        "--math",
+        action="store_true",
+        help=r"set what labels hold between two $ as mathematics; a dollar sign is then \$",
     )
     return shared
 
@@ -275,6 +302,13 @@ def _add_report(command: argparse.ArgumentParser) -> None:
     _add_outliers(command)
 
 
+def _add_winners(command: argparse.ArgumentParser) -> None:
+    command.add_argument("-o", "--output", type=Path, metavar="PATH", help="(default: stdout)")
+    command.add_argument(
+        "--seeds", metavar="A..B", help=f"(default: the {FRESH_SEEDS} after the file's last)"
+    )
+
+
 def _parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="ospo-analyze",
@@ -289,6 +323,7 @@ def _parser() -> argparse.ArgumentParser:
         ("ranks", "each method's mean rank across cases or data sets", _add_table_output),
         ("plot", "figures as PNG, PDF or SVG", _add_plot),
         ("summary", "every statistic of every cell, with paired differences", _add_summary),
+        ("winners", "the config that runs each method's best values on fresh seeds", _add_winners),
     ]:
         add_arguments(
             commands.add_parser(
@@ -301,7 +336,11 @@ def _parser() -> argparse.ArgumentParser:
 def parse(words: Sequence[str]) -> argparse.Namespace:
     joined: list[str] = []
     for word in words:
-        if joined[-1:] in (["--xlim"], ["--ylim"]):  # argparse would take -1,1 for an option
+        if joined[-1:] in (
+            ["--xlim"],
+            ["--ylim"],
+            ["--metric"],
+        ):  # argparse would take -1,1 for an option
             joined[-1] += f"={word}"
         else:
             joined.append(word)

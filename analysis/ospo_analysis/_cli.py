@@ -14,27 +14,30 @@ import pandas as pd
 from ._arguments import TABLE_FORMATS, baseline_of, parse, values_of
 from ._data.keys import printable, value_label, value_text
 from ._data.results import Results, load, names_of
-from ._errors import AnalysisError, IncompleteWarning
+from ._errors import AnalysisError, ComparisonWarning, IncompleteWarning
 from ._figures.gallery import gallery
 from ._figures.layout import Placement
 from ._figures.pages import IMAGE_FORMATS, Pages
 from ._figures.plots import pages
 from ._figures.request import Request
 from ._figures.style import Style
+from ._formulas import check_formulas
 from ._output import check_folder, check_output, write_output
 from ._report.page import report
+from ._statistics.caveats import caveats
 from ._statistics.estimator import Estimator
-from ._statistics.metrics import METRICS
+from ._statistics.logs import population
+from ._statistics.pooling import pool
 from ._statistics.standings import Standings
 from ._statistics.summary import slopes, summary
 from ._statistics.tuning import tune
-from ._statistics.yardstick import yardstick_note
 from ._tables.csv import as_csv
 from ._tables.latex import as_latex
 from ._tables.ranks import Ranking
-from ._tables.sheet import Sheet, as_markdown, as_text
+from ._tables.sheet import Sheet, as_markdown, as_text, keeping_formulas
 from ._tables.summary_sheet import summary_sheet
 from ._tables.table import choices_sheet, table_frame, table_sheet
+from ._winners import winners
 
 _OTHER_IMAGES = (".jpg", ".jpeg", ".eps", ".ps", ".tif", ".tiff", ".gif", ".webp", ".html")
 _MOST_FIGURES = 60  # of one kind
@@ -77,9 +80,12 @@ def _write_table(
         _note_choices(results)
     else:
         write = {"text": as_text, "markdown": as_markdown, "latex": latex}[arguments.format]
+        if arguments.math and arguments.format != "text":
+            check_formulas(names_of(results).labels(), drawn=False)
+            write = partial(keeping_formulas, write=write)
         text = "\n".join(write(each) for each in (sheet(), choices_sheet(results)) if each)
     if arguments.output or arguments.format == "csv":  # otherwise the caption has just said so
-        _note(yardstick_note(results, METRICS[frame.attrs["metric"]]))
+        _note(" ".join(frame.attrs["notes"]))
     if arguments.output:
         write_output(arguments.output, text.encode())
         print(arguments.output)
@@ -170,7 +176,7 @@ def _plot(results: Results, arguments: Namespace) -> None:
         for caption in _save(wanted[0], [output], arguments.dpi):
             _note(caption)
         return
-    _note(yardstick_note(results, wanted[0].estimator.metric))
+    _note(" ".join(caveats(results, wanted[0].estimator.metric)))
     captions = []
     for figures in wanted:
         paths = [output / f"{figures.name}.{each}" for each in arguments.format or ("png", "pdf")]
@@ -180,12 +186,26 @@ def _plot(results: Results, arguments: Namespace) -> None:
 
 
 def _report(results: Results, arguments: Namespace) -> None:
-    names = ("metric", "baseline", "confidence", "outliers")
+    names = ("metric", "baseline", "confidence", "outliers", "math")
     options = {name: getattr(arguments, name) for name in names}
     options["statistic"] = arguments.statistic or "auto"
     for line in report(results, arguments.output, **options).split("\n"):
         print(printable(line))
     print(arguments.output)
+
+
+def _tuning_statistic(arguments: Namespace) -> str:
+    return str(arguments.statistic) if arguments.statistic in ("mean", "ratio") else "auto"
+
+
+def _winners(results: Results, arguments: Namespace) -> None:
+    statistic = _tuning_statistic(arguments)
+    config = winners(results, seeds=arguments.seeds, metric=arguments.metric, statistic=statistic)
+    if arguments.output:
+        write_output(arguments.output, config.encode())
+        print(arguments.output)
+    else:
+        sys.stdout.write(config)
 
 
 _TABLES = {"summary": _summary, "table": _table, "ranks": _ranks}
@@ -194,21 +214,24 @@ _TABLES = {"summary": _summary, "table": _table, "ranks": _ranks}
 def _run(arguments: Namespace) -> None:
     if arguments.command in _TABLES:
         arguments.format = _table_format(arguments)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", IncompleteWarning)
-        results = load(*arguments.files)
+    results = load(*arguments.files)
     for key, text in arguments.where:
         results = results.select({key: values_of(names_of(results), key, text)})
+    if arguments.pool:
+        results = pool(results, *arguments.pool)
     if arguments.tune_on:
-        statistic = arguments.statistic if arguments.statistic in ("mean", "ratio") else "auto"
+        statistic = _tuning_statistic(arguments)
         results = tune(
             results, seed=arguments.tune_on, metric=arguments.metric, statistic=statistic
         )
+    if arguments.population or arguments.log_rounds is not None:
+        results = population(results, arguments.log_rounds)
     if "baseline" in arguments:
         arguments.baseline = baseline_of(names_of(results), arguments.baseline)
     if (results.missing or results.failed) and not results.trials.empty:
         _note(results.progress)
-    {**_TABLES, "plot": _plot, "report": _report}[arguments.command](results, arguments)
+    commands = {**_TABLES, "plot": _plot, "report": _report, "winners": _winners}
+    commands[arguments.command](results, arguments)
     sys.stdout.flush()
 
 
@@ -216,7 +239,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     """The exit status: 0 done, 1 an output could not be written, 2 bad usage or input."""
     arguments = parse(sys.argv[1:] if argv is None else argv)
     try:
-        _run(arguments)
+        with warnings.catch_warnings():  # the notes and captions say the same
+            warnings.simplefilter("ignore", IncompleteWarning)
+            warnings.simplefilter("ignore", ComparisonWarning)
+            _run(arguments)
     except AnalysisError as error:
         _note(str(error))
         return 2

@@ -113,7 +113,7 @@ def test_a_report_that_is_partly_filled_in(analyze, loaded):
     trials["offline_bound"] = np.where(trials.seed <= 5, 30.0, np.nan)
     advice = "the same ospo run command again with report.offline_bound=true fills it in"
     results = loaded(trials)
-    assert summary(results).attrs["metric"] == "relative_regret"
+    assert summary(results).attrs["metric"] == "objective"
     assert advice in report(results, "r.html")
     assert "across 5 seeds" in Path("r.html").read_text()
     assert advice in report(results, "r.html", metric="offline_gap")

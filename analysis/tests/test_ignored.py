@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from figures import curve, legend, row_labels, titles
@@ -153,6 +154,7 @@ def test_a_method_that_ignores_part_of_the_setting_stands_in_each(loaded):
 def test_a_trial_that_ignores_the_seed_is_one_value_and_meets_every_seed(loaded):
     trials = plan(loss=["spo_plus", "saa", "true_model"], model=["linear"], seeds=3)
     trials["relative_regret"] = [0.1, 0.2, 0.6, *[0.5] * 3, *[0.25] * 3]
+    trials["hindsight_objective"] = 20.0
     trials["ignored"] = np.where(trials.loss == "spo_plus", "", "seed")
     results = loaded(trials)
     found = summary(results, baseline="saa")
@@ -161,3 +163,27 @@ def test_a_trial_that_ignores_the_seed_is_one_value_and_meets_every_seed(loaded)
     assert (found.difference[0], found.won[0]) == approx((-0.2, 2 / 3))
     back = summary(results, baseline="spo_plus")
     assert (back.pairs[1], back.difference[1]) == (3, approx(0.2))
+
+
+@pytest.mark.parametrize(
+    ("version", "used_keys", "seeds"),
+    [
+        ("1.0.0", None, [4]),
+        ("1.1.0", None, [2, 2]),
+        ("1.2.0", "horizon,training.standardize", [2, 2]),
+        ("1.2.0", "horizon,presets.tuned.training.standardize", [4]),
+    ],
+)
+def test_the_file_says_which_keys_a_trial_used(version, used_keys, seeds):
+    for value, own in {"always": [1, 2], "never": [3, 4]}.items():
+        trials = plan(loss=["saa"], seeds=own)
+        trials = trials.assign(used_keys=1) if used_keys else trials
+        with h5py.File(write(value, trials, {"training": {"standardize": value}}), "r+") as file:
+            file.attrs.update(ospo_version=version, used_keys=f"horizon\n{used_keys}\n")
+    assert summary(load("always", "never")).seeds.tolist() == seeds
+
+
+def test_copies_that_differ_between_files_are_both_kept():
+    first = write("a.h5", plan(loss=["saa"]), {"training": {"rate": 0.1}})
+    other = write("b.h5", plan(loss=["saa"]).assign(relative_regret=0.3), {"training": {"rate": 1}})
+    assert summary(load(first, other))["training.rate"].tolist() == [0.1, 1]

@@ -121,3 +121,32 @@ def test_bad_files_are_named_with_the_cause():
     }.items():
         with pytest.raises(AnalysisError, match=f"^{name}: {cause}"):
             load(name)
+
+
+def test_files_that_disagree_on_a_trial_are_refused_with_it():
+    trials = plan(loss=["saa"], seeds=[2, 3, 4])
+    trials.loc[trials.seed == 3, "relative_regret"] = 0.5
+    with pytest.raises(AnalysisError, match=r"loss=saa seed=3: its objective is .*a.h5 .* 11.5 in"):
+        load(write("a.h5", plan(loss=["saa"], seeds=3)), write("b.h5", trials))
+
+
+def test_holdouts_of_two_sizes_are_both_kept():
+    def file(name, rounds):
+        trials = plan(loss=["saa"]).assign(holdout_loss=1 / rounds)
+        return write(name, trials, {"report": {"holdout": rounds}})
+
+    found = summary(load(file("a.h5", 10), file("b.h5", 100)), "holdout_loss")
+    assert found["mean"].tolist() == pytest.approx([0.1, 0.01])
+
+
+def test_reward_consumption_and_time_are_metrics_and_nan_in_an_older_file():
+    with h5py.File(write("new.h5", plan(seeds=[1]).assign(reward=3.0)), "r+") as file:
+        file["trials/consumed"] = [[1.0, 2.0]] * 4 + [[5.0, np.nan]]
+    results = load("new.h5", write("old.h5", plan(seeds=[2])))
+    assert summary(results, "consumed")["mean"].tolist() == [3, 3, 3, 3, 5]
+    assert summary(results, "consumed_2").seeds.tolist() == [1, 1, 1, 1, 0]
+    assert summary(results, "reward")["mean"].tolist() == [3] * 5
+    older = load("old.h5")
+    assert older.trials[["reward", "consumed", "policy_seconds"]].isna().all(axis=None)
+    with pytest.raises(AnalysisError, match="earlier did not record it"):
+        summary(older, "policy_seconds")

@@ -132,7 +132,11 @@ def test_lines_differ_in_more_than_colour(loaded):
         plan(loss=losses.split(), seeds=2),
     ):
         trials["relative_regret"] += trials.index / 100
-        lines = plot(loaded(trials), "traces", panel=())[0].figure.legends[0].get_lines()
+        lines = (
+            plot(loaded(trials), "traces", metric="relative_regret", panel=())[0]
+            .figure.legends[0]
+            .get_lines()
+        )
         assert len({(line.get_marker(), line.get_fillstyle()) for line in lines}) == len(lines) > 5
 
 
@@ -169,7 +173,7 @@ def test_each_format_is_what_its_name_says_and_repeats_exactly(analyze):
 def test_many_cases_share_a_figure_and_not_a_scale(loaded):
     cases = {f"c{n}": {"horizon": 10 * 2**n} for n in range(9)}
     results = loaded(named_plan({"a": {"loss": "saa"}, "b": {"loss": "tuned"}}, cases, seeds=2))
-    (only,) = plot(results, "traces")
+    (only,) = plot(results, "traces", metric="relative_regret")
     assert titles(only.figure)[::8] == ["(a) c0", "(i) c8"]
     assert only.figure.axes[0].get_gridspec().get_geometry() == (3, 3)
     assert only.figure.axes[0].get_xlim()[1] < 11 < 2560 < only.figure.axes[8].get_xlim()[1]

@@ -63,7 +63,7 @@ def test_settings_are_named_in_few_words(finding):
     ) in finding(trials).detail
 
 
-def test_twins_in_some_settings_are_not_called_twins_in_all(finding):
+def test_methods_that_are_one_in_some_settings_are_not_called_so_in_all(finding):
     trials = plan(["ls_pred", "saa"], ["mlp"], horizon=[100, 1000])
     trials.loc[trials.horizon == 100, "relative_regret"] = 0.2 + 0.01 * np.sin(trials.seed)
     assert "one, in 1 of 2 settings: LS prediction (MLP) / SAA." in " ".join(
@@ -93,12 +93,13 @@ def test_the_finding_the_figure_and_the_tables_give_one_number(loaded):
     assert "Triangles" not in page
 
 
-def test_a_poor_yardstick_is_pointed_out_where_it_is_poor(analyze):
+def test_a_poor_twin_is_pointed_out_where_it_is_poor(analyze):
     trials = plan(loss=["saa"], horizon=[100, 1000])
     trials["offline_bound"] = trials.hindsight_objective * np.where(trials.horizon == 100, 2, 1.01)
-    assert "poor" not in analyze("table", write("a.h5", trials)).out
-    printed = " ".join(analyze("table", "a.h5", "--metric", "relative_regret").out.split())
-    assert "poor yardstick at T = 100: the hindsight policy falls short" in printed
+    write("a.h5", trials)
+    assert "understate" not in analyze("table", "a.h5", "--metric", "offline_gap").out
+    printed = " ".join(analyze("table", "a.h5").out.split())
+    assert "understate the loss at T = 100: the hindsight policy falls short" in printed
     assert "by up to 50%" in printed
 
 
@@ -140,12 +141,10 @@ def test_a_key_without_effect_makes_no_rival(finding):
 
 def test_what_weakens_a_finding_is_said(finding):
     trials = plan(loss=["tuned", "saa"], seeds=6)
-    trials.loc[trials.loss == "tuned", "infeasibility"] = 0.1
     trials.loc[0, "status"] = 2
     found = finding(trials)
     assert found.headline.startswith("Among the trials that finished, Tuned")
-    assert "does not rank dual settings fairly" in found.headline
-    for caveat in ("1 trial failed", "less feasible", "only 5 seeds", "offline_bound=true"):
+    for caveat in ("1 trial failed", "only 5 seeds", "offline_bound=true"):
         assert caveat in " ".join(found.caveats)
 
 

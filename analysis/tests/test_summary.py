@@ -69,9 +69,9 @@ def test_a_higher_objective_wins_unless_it_is_a_cost(loaded):
     ("axes", "bounded", "metric", "note"),
     [
         ({}, True, "relative_regret", None),
-        ({"duals__rule": ["mirror", "pacing"]}, True, "offline_gap", "compared by offline gap"),
-        ({"loss": ["spo_plus", "tuned"]}, True, "offline_gap", "compared by offline gap"),
-        ({"loss": ["spo_plus", "tuned"]}, False, "relative_regret", "report.offline_bound=true"),
+        ({"duals__rule": ["mirror", "pacing"]}, True, "offline_gap", "is the offline gap"),
+        ({"loss": ["spo_plus", "tuned"]}, True, "offline_gap", "is the offline gap"),
+        ({"loss": ["spo_plus", "tuned"]}, False, "objective", "report.offline_bound=true"),
     ],
 )
 def test_dual_settings_are_compared_by_offline_gap(analyze, axes, bounded, metric, note):

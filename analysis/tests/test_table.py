@@ -71,7 +71,7 @@ def test_methods_are_rows_and_settings_are_columns_and_sections(analyze):
     assert re.search(r"T = 250 +\*0\.150 \[0\.1\d\d, 0\.1\d\d\]", turned)
 
 
-def test_twins_share_a_row_and_a_small_steady_lead_is_no_rounding(analyze):
+def test_equivalent_methods_share_a_row_and_a_small_steady_lead_is_no_rounding(analyze):
     trials = plan(["ls_cost", "ls_pred", "spo_plus"], ["mlp"])
     flipped = (trials.loss == "ls_pred") * (trials.seed > 8) * (-1) ** trials.seed
     trials["relative_regret"] = 0.1 + 0.01 * np.sin(trials.seed) + 1e-4 * flipped

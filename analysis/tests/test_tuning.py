@@ -65,7 +65,7 @@ def test_what_cannot_be_tuned_is_refused(loaded):
     with pytest.raises(AnalysisError, match="leaves none"):
         tune(loaded(rates()), seed="1..99")
     trials = rates()
-    trials["ignored"] = "seed"
+    trials[["ignored", "relative_regret", "hindsight_objective"]] = ["seed", 0.1, 20.0]
     with pytest.raises(AnalysisError, match="ignores the seed"):
         tune(loaded(trials), seed=1)
 

@@ -94,10 +94,11 @@ def parameter(file: ResultsFile, key: str, default: object = None) -> "pd.Series
         return file.rows[key]
     values = pd.Series(_scalar(key, file.fixed_values.get(key, default)), index=file.rows.index)
     for column in (CASE, METHOD):
-        for name, entry in definitions(file, column).items():
-            if key in entry:
-                others = file.rows[column] != name
-                values = values.astype(object).where(others, _scalar(key, entry[key]))
+        entries = definitions(file, column).items()
+        if own := {name: _scalar(key, entry[key]) for name, entry in entries if key in entry}:
+            names = file.rows[column]
+            given = names.map(pd.Series(own, dtype=object))
+            values = values.astype(object).mask(names.isin(own), given)
     return values.infer_objects()
 
 

@@ -12,6 +12,9 @@ from .keys import NO_MODEL, group_rows, is_numeric, is_setting
 
 ANY_SEED = -1  # the seed of a trial that draws nothing at random
 REPEAT = "repeat"
+# A space keeps these two apart from the names of users' measures.
+INSTANCE = "pooled instance"  # numbers the combinations of the pooled keys' values
+OVERLAP = "log overlap"  # the rounds of its log that a trial takes, over those that it leaves
 
 
 def _blanked(rows: pd.DataFrame, key: str, mask: Mask) -> "pd.Series[float]":
@@ -44,7 +47,7 @@ def without_ignored(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 def best_copies(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """Of rows that agree on the keys: one that is done, with the most reports, or else failed."""
     rank = np.select([rows["status"] == DONE, rows["status"] == FAILED], [0, 1], 2)
-    lacking = rows.filter(["offline_gap", "holdout_loss"]).isna().sum(axis="columns")
+    lacking = rows.filter(["offline_gap", "fluid_gap", "holdout_loss"]).isna().sum(axis="columns")
     order = np.lexsort((lacking, rank))
     kept = order[np.unique(group_rows(rows, keys)[0][order], return_index=True)[1]]
     return rows.iloc[np.sort(kept)]
@@ -53,12 +56,24 @@ def best_copies(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 def distinct_rows(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """A row for each trial in each setting. REPEAT marks all but one of a trial's rows."""
     kept = best_copies(without_ignored(rows, keys), keys)
-    trials = pd.DataFrame(
-        {"trial": trial_numbers(kept, keys), "status": np.asarray(kept["status"])}
+    trials = pd.DataFrame({"trial": trial_numbers(kept, keys), "status": np.array(kept["status"])})
+    return kept.assign(**{REPEAT: np.array(trials.duplicated())})
+
+
+def instances_of(trials: pd.DataFrame) -> Integers:
+    """Each trial's instance. All are 0 where nothing is pooled."""
+    return np.array(trials.get(INSTANCE, np.zeros(len(trials))), dtype=np.intp)
+
+
+def by_instance(trials: pd.DataFrame, groups: Integers) -> tuple[Integers, int]:
+    """Each trial's group once the groups are split by instance, and how many that makes."""
+    instances = instances_of(trials)
+    found, split = np.unique(
+        groups * (instances.max(initial=0) + 1) + instances, return_inverse=True
     )
-    return kept.assign(**{REPEAT: np.asarray(trials.duplicated())})
+    return split, len(found)
 
 
 def count_once(trials: pd.DataFrame, mask: Mask) -> int:
     """How many trials the mask picks, counting once a trial that stands in several settings."""
-    return int((mask & ~np.asarray(trials[REPEAT], dtype=bool)).sum())
+    return int((mask & ~np.array(trials[REPEAT], dtype=bool)).sum())

@@ -21,6 +21,9 @@ WAITING, DONE, FAILED = 0, 1, 2
 _KEYS = ("horizon", "degree", "noise", "loss", "model", "seed")
 _OUTCOMES = ("objective", "hindsight_objective", "relative_regret", "infeasibility", "seconds")
 _NOT_VALUES = ("name", "sweep", "methods", "cases", "presets")  # of the config
+LATER_COLUMNS = ("reward", "consumed", "policy_seconds")  # NaN in a file of 1.0.0 or 1.1.0
+_MOST_RESOURCES = 64  # that get a column each
+_BLOCK = 2_000_000  # numbers read at once
 _REQUIRED = (*_KEYS, *_OUTCOMES, "reason", "checksum")
 
 
@@ -49,7 +52,7 @@ def _decoded(values: NDArray[Any]) -> NDArray[Any]:
     if values.dtype.kind not in "SO":
         return values
     codes, distinct = pd.factorize(values.astype(object))
-    return np.asarray(np.array([_text(value) for value in distinct], dtype=object)[codes])
+    return np.array(np.array([_text(value) for value in distinct], dtype=object)[codes])
 
 
 def _flattened(mapping: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -108,7 +111,7 @@ class ResultsFile:
             raise unknown("trace", name, self.trace_names)
         wanted, place = np.unique(rows, return_inverse=True)
         with _opened(self.path) as file:
-            now, then = file["trials/checksum"][:], np.asarray(self.rows["checksum"])
+            now, then = file["trials/checksum"][:], np.array(self.rows["checksum"])
             if len(now) != len(then) or (now[wanted] != then[wanted]).any():
                 raise AnalysisError(f"{self.path}: replaced since it was loaded; load it again")
             dataset = file["traces"][name]
@@ -128,11 +131,27 @@ def _check_format(path: Path, attributes: Mapping[str, str]) -> None:
         )
 
 
+def _read_consumed(dataset: Any) -> dict[str, Floats]:
+    """The sum over the resources and, unless they are many, `consumed_1` and so on."""
+    trials, resources = dataset.shape
+    columns = {"consumed": np.full(trials, np.nan)}
+    step = max(1, _BLOCK // max(resources, 1))
+    for start in range(0, trials, step):
+        block = dataset[start : start + step]  # NaN past a trial's own resources
+        known = np.isfinite(block).any(axis=1)
+        columns["consumed"][start : start + step] = np.where(known, np.nansum(block, 1), np.nan)
+    if resources <= _MOST_RESOURCES:
+        columns |= {f"consumed_{k}": each for k, each in enumerate(dataset[:].T, 1)}
+    return columns
+
+
 def _read_rows(group: Any, key_columns: list[str]) -> pd.DataFrame:
     status = group["status"][:]  # first: a writer sets it last
     names = dict.fromkeys([*key_columns, *_REQUIRED, *group])
     columns = {name: _decoded(group[name][:]) for name in names if group[name].ndim == 1}
-    return pd.DataFrame(columns | {"status": status})
+    lacking = {name: np.full(len(status), np.nan) for name in LATER_COLUMNS if name not in columns}
+    consumed = _read_consumed(group["consumed"]) if "consumed" in group else {}
+    return pd.DataFrame(columns | lacking | consumed | {"status": status})
 
 
 def read_file(path: Path) -> ResultsFile:

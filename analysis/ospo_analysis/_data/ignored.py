@@ -1,7 +1,7 @@
 """Which keys have no bearing on which rows of a file.
 
-A file says so of its own columns in `/trials/ignored`. The rules here are those of ospo 1.0.0, for
-the files that it wrote, and for the columns that arise where files with different configs meet.
+A file says so of its own columns in `/trials/ignored`, and of every key in `used_keys`. The rules
+here are those of ospo 1.0.0, which recorded neither, and hold for its files alone.
 """
 
 from collections.abc import Sequence
@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from .._numbers import Mask
-from .definitions import definitions, effective, from_preset
-from .file import DONE, ResultsFile
-from .keys import CASE, METHOD, group_rows
+from .definitions import effective, from_preset
+from .file import ResultsFile
+from .keys import is_setting
 
 IGNORED = "ignored"
+USED_KEYS = "used_keys"
 
 _ADAM = ("steps", "batch", "epochs", "rate", "rate_decay", "averaging", "weight_decay")
 _DATA = ("standardize", "window", "forgetting")
@@ -24,7 +25,6 @@ _PART_KEYS = ("hidden", "layers", "trees", "leaf_size", "perturbation", "warm_st
 _TRAINING = ("solver", *_ADAM, *_PART_KEYS)
 
 # A section, keys of it, and the values that other keys must all have for those to be ignored.
-# The rules list the values that ignore, so none holds for a part that came later.
 _RULES: list[tuple[str, Sequence[str], dict[str, Sequence[str]]]] = [
     ("training", (*_TRAINING, *_DATA), {"loss": ("true_model", "hindsight")}),
     ("training", (*_TRAINING, "standardize"), {"loss": ("saa",)}),
@@ -72,32 +72,34 @@ def _by_rule(file: ResultsFile, key: str) -> Mask:
     if key in _REPLACED:
         other, bound = _REPLACED[key]
         mask |= pd.to_numeric(effective(file, other), errors="coerce") > bound
-    return np.asarray(mask, dtype=bool)
+    return np.array(mask, dtype=bool)
 
 
-def _contradicted(file: ResultsFile, key: str, mask: Mask) -> Mask:
-    """The rows of each loss and model whose supposed copies are not copies, as in an edited build.
+def _unused(file: ResultsFile, key: str) -> Mask:
+    """The rows whose line of `used_keys` lacks the key."""
+    lines = file.attributes[USED_KEYS].split("\n")
+    lacking = [number for number, line in enumerate(lines) if key not in line.split(",")]
+    return np.asarray(file.rows[USED_KEYS].isin(lacking), dtype=bool)
 
-    Different CPU kernels round differently, so checksums are compared within one kernel only.
-    """
-    kernels = set(file.runs["kernel"])
-    if key not in file.key_columns or len(kernels) > 1 or "," in "".join(kernels):
-        return np.zeros(len(mask), dtype=bool)
-    done = mask & np.asarray(file.rows["status"] == DONE)
-    copies = group_rows(file.rows[done], [other for other in file.key_columns if other != key])[0]
-    differ = np.asarray(file.rows["checksum"][done].groupby(copies).transform("nunique") > 1)
-    methods = group_rows(file.rows, ["loss", "model"])[0]
-    return np.isin(methods, methods[done][differ])
+
+def _ignores(file: ResultsFile, key: str) -> Mask | None:
+    """The rows that ignore a key, beyond those of `/trials/ignored`."""
+    swept = key in file.key_columns
+    if "." not in key or is_setting(key) or key.startswith("parameters."):
+        return None
+    if USED_KEYS in file.rows:
+        return None if swept else _unused(file, key)
+    if file.attributes.get("ospo_version") != "1.0.0":  # 1.1.0 tells of its columns alone
+        return None if swept else np.asarray(from_preset(file, key).notna(), dtype=bool)
+    return None if swept and IGNORED in file.rows else _by_rule(file, key)
 
 
 def ignored_keys(file: ResultsFile, keys: Sequence[str]) -> "pd.Series[str]":
     """For each row, those of `keys` that it ignores, with commas between."""
-    recorded = IGNORED in file.rows or any(definitions(file, each) for each in (METHOD, CASE))
     names = file.rows[IGNORED] if IGNORED in file.rows else pd.Series("", index=file.rows.index)
     for key in keys:
-        if "." in key and not (recorded and key in file.key_columns):
-            mask = _by_rule(file, key)
-            names = names.mask(mask & ~_contradicted(file, key, mask), names + f",{key}")
+        if (mask := _ignores(file, key)) is not None:
+            names = names.mask(mask, names + f",{key}")
     return names.map({each: each.lstrip(",") for each in names.unique()})
 
 
@@ -106,4 +108,4 @@ def ignoring(rows: pd.DataFrame, key: str) -> Mask:
     if IGNORED not in rows:
         return np.zeros(len(rows), dtype=bool)
     lists = [each for each in rows[IGNORED].unique() if key in each.split(",")]
-    return np.asarray(rows[IGNORED].isin(lists), dtype=bool)
+    return np.array(rows[IGNORED].isin(lists), dtype=bool)

@@ -42,6 +42,7 @@ _LOSS_NAMES = {
     "hindsight": "Hindsight",
     "tuned": "Tuned",
     "tuned_v1": "Tuned v1",
+    "tuned_v2": "Tuned v2",
 }
 _MODEL_NAMES = {"mlp": "MLP"}
 _AXIS_LABELS = {"horizon": "Horizon T (rounds)", "degree": "Polynomial degree", "noise": "Noise"}
@@ -57,7 +58,8 @@ def is_numeric(frame: pd.DataFrame, key: str) -> bool:
 
 
 def floats(frame: pd.DataFrame, column: str) -> Floats:
-    return np.asarray(frame[column], dtype=np.float64)
+    """A copy, like every array taken from pandas here: `np.asarray` gives read-only views."""
+    return np.array(frame[column], dtype=np.float64)
 
 
 def records(frame: pd.DataFrame, keys: Sequence[str]) -> list[dict[str, Any]]:
@@ -74,7 +76,7 @@ def applies(key: str, value: object) -> bool:
 def unaffected(frame: pd.DataFrame, key: str) -> Mask:
     """The rows on which a key has no bearing."""
     fillers = [value for value in frame[key].dropna().unique() if not applies(key, value)]
-    return np.asarray(frame[key].isna() | frame[key].isin(fillers), dtype=bool)
+    return np.array(frame[key].isna() | frame[key].isin(fillers), dtype=bool)
 
 
 def levels(frame: pd.DataFrame, key: str) -> list[Any]:
@@ -98,6 +100,11 @@ def most_levels(frame: pd.DataFrame, key: str) -> int:
     if CASE not in frame or key == CASE:
         return len(levels(frame, key))
     return max((len(levels(rows, key)) for _, rows in frame.groupby(CASE)), default=0)
+
+
+def slug(text: str) -> str:
+    """For a file's name."""
+    return re.sub(r"[^\w.]+", "-", text).strip("-.")[:80]
 
 
 def group_rows(frame: pd.DataFrame, keys: Sequence[str]) -> tuple[Integers, pd.DataFrame]:

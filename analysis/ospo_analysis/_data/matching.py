@@ -74,7 +74,7 @@ def _having(frame: pd.DataFrame, names: Names, key: str, wanted: object) -> Mask
             choices = sorted(present) if is_numeric(frame, key) else present
             raise unknown(key, value_text(value), map(value_text, choices))
         found += matches
-    return np.asarray(frame[key].isin(found), dtype=bool)
+    return np.array(frame[key].isin(found), dtype=bool)
 
 
 def matching_rows(frame: pd.DataFrame, names: Names, where: Cell) -> Mask:

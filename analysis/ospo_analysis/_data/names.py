@@ -1,5 +1,6 @@
 """What a sweep's methods and cases are called, and which keys their names stand for."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -27,6 +28,7 @@ from .keys import (
     value_label,
     varying_within,
 )
+from .paths import short_paths
 
 _NO_CASE = "no case"
 
@@ -43,6 +45,7 @@ def _plain_methods(rows: pd.DataFrame) -> "pd.Series[str]":
 def _unique_labels(given: dict[str, str]) -> dict[str, str]:
     """Each name's label, or else the name. Labels that read alike get their names in brackets."""
     wanted = {name: printable(label).strip() or printable(name) for name, label in given.items()}
+    wanted = {name: unicodedata.normalize("NFC", label) for name, label in wanted.items()}
     uses = Counter(wanted.values())
     unique: dict[str, str] = {}
     for name, label in wanted.items():
@@ -73,6 +76,11 @@ class Names:
         parts = {METHOD: {"loss", "model"}, CASE: set()}
         self.own = {column: own_keys(files, column) | parts[column] for column in self._given}
         self.planned = without_ignored(self.labelled(rows), keys)
+        self._short = {
+            key: short_paths(rows[key].unique())
+            for key in keys
+            if key not in self._given and rows[key].dtype.kind == "O"
+        }
         self._axes = {
             key: varying_within(self.planned, METHOD, key)
             for key in keys
@@ -107,13 +115,25 @@ class Names:
         shown = self._labels.get(column, {})
         return list(dict.fromkeys([*shown, *shown.values()]))
 
+    def labels(self) -> list[str]:
+        """Of every method and case."""
+        return [label for known in self._labels.values() for label in known.values()]
+
     def require(self, column: str, text: str) -> list[str]:
         if not (names := self.find(column, text)):
             raise unknown(column, text, self.choices(column))
         return names
 
+    def shortened(self, key: str, value: object) -> object:
+        """A key's value, but a path keeps only the folders that tell it from the others."""
+        return self._short.get(key, {}).get(value, value)
+
+    def value_label(self, key: str, value: object) -> str:
+        return value_label(key, self.shortened(key, value))
+
     def describe(self, cell: Cell) -> str:
         """A cell in words. A method's label stands for every key but the axes that it has."""
+        cell = {key: self.shortened(key, value) for key, value in cell.items()}
         if METHOD not in cell:
             return describe(cell)
         implied = [key for key, methods in self._axes.items() if cell[METHOD] not in methods]
@@ -126,7 +146,7 @@ class Names:
         """
         keys, some = list(settings.columns), pd.Series(chosen, settings.index)
         whole = {
-            key: np.asarray(some.groupby(settings[key]).transform("all").eq(True))
+            key: np.array(some.groupby(settings[key]).transform("all").eq(True))
             for key in keys
             if key != CASE and not unaffected(settings, key).any()
         }
@@ -134,13 +154,13 @@ class Names:
         if key is None or whole[key].sum() < 2:
             return list(map(self.describe, records(settings[chosen], keys)))
         first, *others = levels(settings[whole[key]], key)
-        words = [self.describe({key: first}), *(value_label(key, each) for each in others)]
+        words = [self.describe({key: first}), *(self.value_label(key, each) for each in others)]
         rest = records(settings[chosen & ~whole[key]], keys)
         return [joined(words), *map(self.describe, rest)]
 
     def capitalized(self, text: str) -> str:
         """With a capital first letter, unless it starts with a label, which stays as written."""
-        every = (label for known in self._labels.values() for label in known.values())
+        every = self.labels()
         if any(text.startswith(each) and not text[len(each) :][:1].isalnum() for each in every):
             return text
         return capitalized(text)

@@ -2,22 +2,38 @@
 
 import os
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .._errors import AnalysisError, IncompleteWarning
 from .._numbers import Floats, Mask
-from .distinct import REPEAT, distinct_rows, trial_numbers
+from .definitions import effective
+from .distinct import INSTANCE, REPEAT, distinct_rows, trial_numbers
 from .file import DONE, FAILED, ResultsFile, read_file
-from .keys import CASE, METHOD, Cell, applies, is_setting, levels
+from .folded import is_folded, unfolded
+from .keys import (
+    CASE,
+    METHOD,
+    Cell,
+    applies,
+    group_rows,
+    is_setting,
+    levels,
+    value_text,
+    varying_within,
+)
 from .matching import matching_rows, selected_rows
 from .merge import merge, shared_values
 from .names import Names
+
+_Arguments = ParamSpec("_Arguments")
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -28,6 +44,7 @@ class Tuning:
     method_keys: tuple[str, ...]  # that name a method
     choices: pd.DataFrame
     note: str  # for a caption
+    in_earlier_sweep: bool = False  # the files hold the winners alone
 
 
 @dataclass(frozen=True)
@@ -39,6 +56,7 @@ class Sweep:
     key_columns: tuple[str, ...]  # in the order in which tables give them
     names: Names
     tuning: Tuning | None = None
+    pooled: tuple[str, ...] = ()  # the keys whose values are instances of one setting
 
 
 class Results:
@@ -53,20 +71,22 @@ class Results:
     missing: int
     """How many trials are planned and not yet run."""
     keys: tuple[str, ...]
-    """The columns whose values differ between cells: every swept key but the seed."""
+    """The columns whose values differ between cells: swept keys, less the seed and any pooled."""
 
     def __init__(self, sweep: Sweep, selected: Mask) -> None:
         self._sweep = sweep
         self._files = sweep.files
         self._selected = selected
+        self._answers: dict[object, Any] = {}
         rows, key_columns = sweep.rows[selected], sweep.key_columns
         self.trials = rows[rows["status"] == DONE].drop(columns=["status", "reason"])
         self.failures = rows[rows["status"] == FAILED][[*key_columns, "reason"]]
         self.missing = len(rows) - len(self.trials) - len(self.failures)
-        self.keys = tuple(
-            key for key in key_columns if key != "seed" and rows[key].nunique(dropna=False) > 1
-        )
-        distinct = distinct_rows(sweep.names.labelled(rows), [*self.keys, "seed"])
+        swept = [k for k in key_columns if k != "seed" and rows[k].nunique(dropna=False) > 1]
+        self.keys = tuple(key for key in swept if key not in sweep.pooled)
+        distinct = distinct_rows(sweep.names.labelled(rows), [*swept, "seed"])
+        if sweep.pooled:
+            distinct[INSTANCE] = group_rows(distinct, sweep.pooled)[0]
         self.distinct = distinct[distinct["status"] == DONE].drop(columns=["status", "reason"])
         self._distinct_failures = distinct[(distinct["status"] == FAILED) & ~distinct[REPEAT]]
 
@@ -141,7 +161,7 @@ class Results:
         rows = self.trials if trials is None else trials
         if rows.empty:
             raise AnalysisError("no finished trials to read the traces of")
-        source, trial = np.asarray(rows["file"]), np.asarray(rows["trial"])
+        source, trial = np.array(rows["file"]), np.array(rows["trial"])
         blocks: dict[int, Floats] = {
             number: self._files[number].read_trace(name, trial[source == number])
             for number in np.unique(source).tolist()
@@ -156,12 +176,42 @@ class Results:
         return traces
 
 
+def remembered(
+    function: Callable[Concatenate[Results, _Arguments], _Answer],
+) -> Callable[Concatenate[Results, _Arguments], _Answer]:
+    """Keeps a function's answers with the results, since every caption of a report asks again."""
+
+    @wraps(function)
+    def answer(results: Results, /, *values: _Arguments.args, **named: _Arguments.kwargs) -> Any:
+        question = (function, values, tuple(named.items()))
+        if question not in results._answers:
+            results._answers[question] = function(results, *values, **named)
+        return results._answers[question]
+
+    return answer
+
+
+def config_values(results: Results, key: str, trials: pd.DataFrame) -> list[str]:
+    """A key's value in each of some trials, whatever sets it. Empty where nothing does."""
+    values = np.full(len(trials), "", dtype=object)
+    for number, file in enumerate(results._files):
+        own = np.asarray(trials["file"] == number)
+        part = replace(file, rows=file.rows.iloc[np.asarray(trials["trial"])[own]])
+        values[own] = list(map(value_text, effective(part, key).tolist()))
+    return list(values)
+
+
 def files_of(results: Results) -> tuple[ResultsFile, ...]:
     return results._files
 
 
 def names_of(results: Results) -> Names:
     return results._sweep.names
+
+
+def selection_of(results: Results) -> Mask:
+    """Which of the planned rows are selected."""
+    return results._selected
 
 
 def tuning_of(results: Results) -> Tuning | None:
@@ -173,7 +223,27 @@ def as_tuned(results: Results, kept: Mask, tuning: Tuning) -> Results:
     sweep = results._sweep
     keys = tuple(key for key in sweep.key_columns if key not in tuning.keys)
     names = Names(sweep.files, sweep.rows, keys)
-    return Results(Sweep(sweep.files, sweep.rows, keys, names, tuning), results._selected & kept)
+    sweep = replace(sweep, key_columns=keys, names=names, tuning=tuning)
+    return Results(sweep, results._selected & kept)
+
+
+def pooled_keys(results: Results) -> tuple[str, ...]:
+    return results._sweep.pooled
+
+
+def as_pooled(results: Results, keys: tuple[str, ...]) -> Results:
+    return Results(replace(results._sweep, pooled=keys), results._selected)
+
+
+def planned_rows(results: Results) -> pd.DataFrame:
+    """The keys, `file` and `trial` of every row of the files, selected or not."""
+    return results._sweep.rows[[*results._sweep.key_columns, "file", "trial"]]
+
+
+def with_column(results: Results, name: str, values: Floats) -> Results:
+    """With a value for each planned row, and without the rows where that is NaN."""
+    sweep = replace(results._sweep, rows=results._sweep.rows.assign(**{name: values}))
+    return Results(sweep, results._selected & np.isfinite(values))
 
 
 def distinct_failures(results: Results) -> pd.DataFrame:
@@ -186,16 +256,17 @@ def exact_matches(results: Results, where: Cell) -> Mask:
     keys = results._sweep.key_columns
     numbers = pd.Series(trial_numbers(results.trials, keys), index=results.trials.index)
     matching = matching_rows(results.trials[list(keys)], names_of(results), where)
-    return np.asarray(numbers[results.distinct.index].isin(numbers[matching]), dtype=bool)
+    return np.array(numbers[results.distinct.index].isin(numbers[matching]), dtype=bool)
 
 
 def at_largest(results: Results, key: str) -> Results:
     """Narrowed to a key's largest finished value: in each case, and each method that sets it."""
     names, rows = names_of(results), results._sweep.rows
     owners = [column for column, own in names.own.items() if column == CASE or key in own]
+    owners = [column for column in owners if column not in pooled_keys(results)]
     finished = rows[key].where(results._selected & (rows["status"] == DONE))
     largest = finished.groupby([rows[each] for each in owners] or np.zeros(len(rows)))
-    kept = np.asarray(rows[key] == largest.transform("max"), dtype=bool)
+    kept = np.array(rows[key] == largest.transform("max"), dtype=bool)
     return Results(results._sweep, results._selected & kept)
 
 
@@ -208,7 +279,8 @@ def describe_shared(results: Results, more: Cell | None = None) -> tuple[str, st
     shared = {
         key: next(iter(levels(trials, key)), None)
         for key in sweep.key_columns
-        if key not in ("seed", *results.keys) and (key in usual or sweep.rows[key].nunique() > 1)
+        if key not in ("seed", *results.keys, *sweep.pooled)
+        and (key in usual or sweep.rows[key].nunique() > 1)
     } | dict(more or {})
     ordered = [key for key in sweep.key_columns if applies(key, shared.get(key))]
     method = sweep.names.describe({key: shared[key] for key in ordered if not is_setting(key)})
@@ -221,18 +293,36 @@ def _in_table_order(keys: Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*first, *keys]))
 
 
+def _as_winners(results: Results) -> Results:
+    """With each method under its label alone, whichever values won in a setting."""
+    trials, settings = results._sweep.names.planned, list(filter(is_setting, results.keys))
+    keys = [key for key in results.keys if key != METHOD and not is_setting(key)]
+    if not (tuned := [key for key in keys if varying_within(trials, METHOD, key)]):
+        return results
+    choices = group_rows(trials, [*settings, METHOD, *tuned])[1]
+    varied = set().union(*(varying_within(trials, METHOD, key) for key in tuned))
+    note = f"Each method has the {' and '.join(tuned)} that an earlier sweep chose for the setting."
+    choices = choices[choices[METHOD].isin(varied)].reset_index(drop=True)
+    tuning = Tuning(tuple(tuned), (METHOD,), choices, note, in_earlier_sweep=True)
+    return as_tuned(results, results._selected, tuning)
+
+
 def load(path: str | os.PathLike[str], *paths: str | os.PathLike[str]) -> Results:
     """Reads results files, finished or not, but leaves their traces on disk.
 
     Keys on which the files' configs differ become columns. A trial that several files hold counts
-    once. Files that define one method, case or preset in two ways are refused. Warns with
-    `IncompleteWarning` where trials are missing or failed.
+    once. Files that disagree on a trial, or define one method, case or preset in two ways, are
+    refused. Warns with `IncompleteWarning` where trials are missing or failed.
     """
     files = [read_file(Path(each).expanduser()) for each in (path, *paths)]
+    of_winners = all(map(is_folded, files))
+    files = [unfolded(file) if is_folded(file) else file for file in files]
     planned, key_columns = merge(files)
     names = Names(files, planned, key_columns)
     sweep = Sweep(tuple(files), planned, _in_table_order(key_columns), names)
     results = Results(sweep, np.ones(len(planned), dtype=bool))
+    if of_winners:
+        results = _as_winners(results)
     if results.missing or results.failed:
         warnings.warn(f"{results.name}: {results.progress}", IncompleteWarning, stacklevel=2)
     return results

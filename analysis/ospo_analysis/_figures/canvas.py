@@ -3,7 +3,6 @@
 import math
 import re
 import string
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,11 +12,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._data.keys import PROBLEM_KEYS, Cell, printable, value_label
+from .._data.keys import PROBLEM_KEYS, Cell
 from .._data.names import Names
 from .._errors import AnalysisError
 from .layout import Layout, panels_across, split
-from .looks import Look, look_of
+from .line_styles import Look, look_of
 from .style import MM_PER_INCH, Style
 
 Axes = Any  # Matplotlib has types only from version 3.8
@@ -27,22 +26,17 @@ Lines = list[tuple[Look, pd.DataFrame]]
 _LEAST_PANEL = 1.5  # inches of width, with type of the usual size
 
 
-def wrapped(text: str, letters: int) -> str:
-    """Not around an equals sign."""
-    text = printable(text).replace(" = ", "\N{NBSP}=\N{NBSP}")
-    return textwrap.fill(text, max(letters, 8)).replace("\N{NBSP}", " ")
-
-
 @dataclass(frozen=True)
 class Canvas:
     """What a figure needs beside its points."""
 
     layout: Layout
     names: Names
+    palette: pd.DataFrame  # the planned methods, among which the looks are shared out
     style: Style
     x_label: str
     y_label: str
-    joined: Mapping[Any, str] = field(default_factory=dict)  # a colour's label with its twins'
+    joined: Mapping[Any, str] = field(default_factory=dict)  # labels with their equivalents'
     one_model: bool = False
     log_x: bool = False
     log_y: bool = False
@@ -63,7 +57,7 @@ class Canvas:
     def look(self, series: Cell) -> Look:
         if self.one_model and self.layout.color != "model":  # dashes can then tell losses apart
             series = {key: value for key, value in series.items() if key != "model"}
-        return look_of(series, self.layout.color, self.names.planned)
+        return look_of(series, self.layout.color, self.palette)
 
     def renamed(self, text: str) -> str:
         """With the user's words in place of whole words of ours."""
@@ -75,8 +69,9 @@ class Canvas:
     def label(self, cell: Cell, letters: int) -> str:
         text, color = self.names.describe(cell), self.layout.color
         if cell.get(color) in self.joined:
-            text = text.replace(value_label(color, cell[color]), self.joined[cell[color]], 1)
-        return wrapped(self.renamed(self.names.capitalized(text)), letters)
+            own = self.names.value_label(color, cell[color])
+            text = text.replace(own, self.joined[cell[color]], 1)
+        return self.style.wrapped(self.renamed(self.names.capitalized(text)), letters)
 
 
 def _across(cells: Sequence[Cell], keys: Sequence[str], most: int) -> int:
@@ -126,8 +121,12 @@ def label_axes(panels: Panels, style: Style, x_label: str, y_label: str) -> None
     first = panels[0][0]
     down, across = first.get_gridspec().get_geometry()
     width, height = first.figure.get_size_inches() / style.zoom
-    x_label = wrapped(x_label if style.xlabel is None else style.xlabel, int(15 * width / across))
-    y_label = wrapped(y_label if style.ylabel is None else style.ylabel, int(13 * height / down))
+    x_label = style.wrapped(
+        x_label if style.xlabel is None else style.xlabel, int(15 * width / across)
+    )
+    y_label = style.wrapped(
+        y_label if style.ylabel is None else style.ylabel, int(13 * height / down)
+    )
     for number, (axes, _) in enumerate(panels):
         if number + across >= len(panels):
             axes.set_xlabel(x_label)

@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from .._data.keys import floats, is_setting, unaffected, value_label
+from .._data.keys import floats, is_setting, unaffected
 from .._errors import AnalysisError
-from .canvas import Axes, Canvas, Lines, Panels, add_legend, grid, label_axes, wrapped
+from .canvas import Axes, Canvas, Lines, Panels, add_legend, grid, label_axes
 from .layout import series_of, split
-from .looks import Look
+from .line_styles import Look
 from .notes import OUTLIER_MARK, has_outliers, mark_outliers, with_outlier_strips
 from .scales import is_log, set_ticks, spaced, tick_text, value_limits, within
 from .style import FAINT
@@ -77,7 +77,7 @@ def _as_positions(points: pd.DataFrame, key: str, canvas: Canvas) -> tuple[pd.Da
             blank = unaffected(part, key)  # a point that ignores the key marks its outliers once
             part["outliers"] = part["outliers"].mask(blank, part["outliers"].map(lambda o: o[:0]))
         parts.append(part)
-        words.append(canvas.renamed(value_label(key, cell[key])))
+        words.append(canvas.renamed(canvas.names.value_label(key, cell[key])))
     placed = pd.concat(parts, ignore_index=True)
     series = list(series_of(placed, layout))
     for number, (_, mask) in enumerate(series):
@@ -106,7 +106,9 @@ def _scale_x(axes: Axes, points: pd.DataFrame, canvas: Canvas, words: list[str])
     if words:
         if style.xscale == "log" or style.xlim != (None, None):
             raise AnalysisError("the x axis has words, so it takes no limits and no logarithm")
-        axes.set_xticks(range(len(words)), [wrapped(w, letters // len(words)) for w in words])
+        axes.set_xticks(
+            range(len(words)), [canvas.style.wrapped(w, letters // len(words)) for w in words]
+        )
         axes.set_xlim(-0.5, len(words) - 0.5)
         return
     positions, log = np.unique(floats(points, "x")), is_log(style.xscale, canvas.log_x)

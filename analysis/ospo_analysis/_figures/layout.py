@@ -175,7 +175,7 @@ def split(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[Cell, Mask
         values.append(None)
     seen = set()
     for value in values:
-        own = blank if value is None else np.asarray(table[key] == value, dtype=bool)
+        own = blank if value is None else np.array(table[key] == value, dtype=bool)
         rows = np.flatnonzero(own if is_setting(key) else own | blank)
         for cell, inside in split(table.iloc[rows], inner):
             mask = np.zeros(len(table), dtype=bool)

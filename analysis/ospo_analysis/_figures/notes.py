@@ -55,8 +55,8 @@ def mark_outliers(axes: Axes, points: pd.DataFrame, *, sideways: bool = False) -
             axes.annotate(count, at, xycoords=place, fontsize="small", va="center", **offset)
 
 
-def slope_guide() -> Line2D:
-    return Line2D([], [], label="Slope \N{MINUS SIGN}1/2", **_GUIDE)
+def slope_guide(rate: float) -> Line2D:
+    return Line2D([], [], label=f"Slope {2 * rate:g}/2".replace("-", "\N{MINUS SIGN}"), **_GUIDE)
 
 
 def _apart(places: list[float], room: float) -> list[float]:
@@ -69,13 +69,13 @@ def _apart(places: list[float], room: float) -> list[float]:
     return moved
 
 
-def show_slopes(axes: Axes, lines: Lines) -> None:
+def show_slopes(axes: Axes, lines: Lines, rate: float) -> None:
     """A guide at the theorems' rate, and beside each straight line its marker and its slope."""
     rounds = np.concatenate([floats(line, "x") for _, line in lines])
     ends = np.array([rounds.min(), rounds.max()])
     low, high = axes.get_ylim()
-    start = min(1.15 * low * np.sqrt(ends[1] / ends[0]), high)
-    axes.plot(ends, start * np.sqrt(ends[0] / ends), **_GUIDE)
+    guide = ends**rate
+    axes.plot(ends, guide * min(1.15 * low / guide.min(), high / guide.max()), **_GUIDE)
 
     fitted = [(look, line.iloc[-1]) for look, line in lines if line["fits"].all()]
     fitted.sort(key=lambda each: each[1]["y"])

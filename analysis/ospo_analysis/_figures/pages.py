@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .._data.keys import CASE, Cell, capitalized, floats, is_setting
-from .._data.results import describe_shared
+from .._data.keys import CASE, Cell, capitalized, floats, is_setting, slug
+from .._data.results import describe_shared, pooled_keys
 from .._errors import unknown
 from .._numbers import Floats
 from .._output import write_output
+from .._statistics.equivalent_methods import equivalence_sentence
 from .._statistics.estimator import Estimator
-from .._statistics.twins import twins_sentence
 from .._tables.captions import remarks
 from .canvas import Canvas
 from .layout import split
@@ -71,11 +71,12 @@ class Pages:
     subject: str
     remark: str = ""
     kind: str = ""
+    spread: bool = True  # whether its bars or bands show the spread over seeds
 
     @property
     def name(self) -> str:
         """For its files."""
-        metric = self.estimator.metric.name
+        metric = slug(self.estimator.metric.name)
         if self.kind in ("compare", "prices"):
             return metric
         return f"{self.kind}-{metric}"
@@ -90,7 +91,8 @@ class Pages:
             yield Plot(figure, self._caption(page, self.table[mask]), self.canvas.style)
 
     def _spread_note(self) -> str:
-        if self.kind == "profile" or self.request.results.distinct["seed"].nunique() < 2:
+        results = self.request.results
+        if not self.spread or (results.distinct["seed"].nunique() < 2 and not pooled_keys(results)):
             return ""
         marks = "Bands" if self.canvas.bands else "Bars"
         if self.estimator.statistic == "median":
@@ -98,20 +100,24 @@ class Pages:
         return f"{marks} show {self.estimator.level} bootstrap intervals."
 
     def _caption(self, page: Cell, points: pd.DataFrame) -> str:
-        results = self.request.results
+        results, leaders = self.request.results, self.request.leaders
         if CASE in page:  # with the values that come with it
             settings = [key for key in results.keys if is_setting(key)]
             page = {k: points[k].iloc[0] for k in settings if points[k].nunique() == 1} | dict(page)
         context = "; ".join(filter(None, describe_shared(results, page)))
         log = "log" in (self.canvas.style.yscale, "x" not in points and self.canvas.style.xscale)
         hidden = log and "y" in points and (floats(points, "y") <= 0).any()
+        metric = self.estimator.metric
+        is_users = metric.expression and self.subject.startswith(metric.label)
         sentences = [
-            capitalized(self.subject) + (f": {context}." if context else "."),
+            (self.subject if is_users else capitalized(self.subject))
+            + (f": {context}." if context else "."),
             self.estimator.explain(results),
             self._spread_note(),
             self.remark,
+            leaders.note if leaders and self.kind != "overview" else "",
             "The logarithmic axis leaves out values that are not positive." if hidden else "",
-            "" if self.request.said else twins_sentence(list(self.canvas.joined.values())),
+            "" if self.request.said else equivalence_sentence(list(self.canvas.joined.values())),
             _outlier_note(np.concatenate([np.empty(0), *points.get("outliers", [])])),
             *remarks(results, self.estimator.metric),
         ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,31 +17,27 @@ from .._data.keys import (
     levels,
     plural,
     unaffected,
-    value_label,
 )
-from .._data.results import Results
+from .._data.results import Results, names_of, pooled_keys
 from .._errors import AnalysisError, unknown
+from .._formulas import check_formulas
 from .._statistics.estimator import Estimator
-from .._statistics.metrics import METRICS, Metric, choose_metric
+from .._statistics.metrics import Metric, choose_metric, is_complete
 from .._statistics.pairs import Cells
 from .._statistics.samples import CONFIDENCE, check_confidence
-from .._statistics.standings import Standings
 from .._statistics.summary import slopes
+from .._statistics.traces import choose_trace
 from .._tables.ranks import Ranking
 from .canvas import Canvas
 from .draw import draw_lines, draw_rows
-from .layout import Layout, Placement, default_x, is_word_axis, row_layout
+from .layout import MAX_COLORS, Layout, Placement, default_x, is_word_axis, row_layout
 from .notes import SLOPES_MARGIN, show_slopes, show_tags, slope_guide
+from .overview import overview
 from .pages import Pages, Plot
-from .points import along, cell_points, profile_points, trace_points
+from .points import along, cell_means, cell_points, profile_points, trace_points
 from .request import Request
 from .style import Style
 
-_TRACES = {
-    "relative_regret": METRICS["relative_regret"],
-    "regret": Metric("regret", "regret per round"),
-    "infeasibility": METRICS["infeasibility"],
-}
 _MOST_RESOURCES = 4  # shown apart; more are averaged
 
 
@@ -48,9 +45,13 @@ def _noun(key: str) -> str:
     return {"horizon": "the horizon", "degree": "the polynomial degree"}.get(key, key)
 
 
+def _points(request: Request, estimator: Estimator) -> pd.DataFrame:
+    return request.shown(cell_points(request.results, estimator, outliers=request.outliers))
+
+
 def _compare(request: Request) -> Pages:
     estimator = request.estimator(choose_metric(request.results, request.metric))
-    points = cell_points(request.results, estimator, outliers=request.outliers)
+    points = _points(request, estimator)
     label = estimator.metric.label
     unplaced = request.free_keys(*request.placement.named(), *request.variants())
     x = request.placement.x or default_x(points, unplaced)
@@ -90,25 +91,30 @@ def _convergence(request: Request) -> Pages:
         raise AnalysisError(
             "a convergence figure has logarithmic axes; --kind compare takes others"
         )
-    metric = choose_metric(results, request.metric)
-    fits = slopes(results, metric.name, statistic=request.statistic, confidence=request.confidence)
+    fits = slopes(
+        results, request.metric, statistic=request.statistic, confidence=request.confidence
+    )
+    metric = choose_metric(results, fits.attrs["metric"])
     estimator = request.estimator(metric)
-    every = cell_points(results, estimator, outliers=request.outliers)
+    every = _points(request, estimator)
     every = every.drop(columns="anchor", errors="ignore")
     keys = [key for key in results.keys if key != "horizon"]
-    fit = fits.rename(columns={"low": "least", "high": "most"}).drop(columns=["seeds", "horizons"])
+    fit = fits.rename(columns={"low": "least", "high": "most"})[
+        [*keys, "slope", "least", "most", "fits"]
+    ]
     points = every.merge(fit, on=keys) if keys else every.merge(fit, how="cross")
     points = points[points["y"] > 0]
     if points.empty:
         raise AnalysisError(f"no {metric.label} is positive, as a logarithmic axis needs")
     style: dict[str, Any] = {"log_x": True, "log_y": True, "tick_each_x": True, "bands": False}
-    style.update(decorate=show_slopes, guide=slope_guide())
+    rate = 0.5 if metric.bound else -0.5  # a total grows where its share of the rounds falls
+    style.update(decorate=partial(show_slopes, rate=rate), guide=slope_guide(rate))
     style["margin"] = SLOPES_MARGIN * points["fits"].any()
     layout = request.line_layout(points, "horizon")
     canvas = request.canvas(layout, axis_label("horizon"), estimator.axis_label(), **style)
     remark = (
         "Where a straight line fits three points or more, its slope and the interval stand "
-        "beside it. The theorems' slope is -1/2."
+        f"beside it. The theorems' slope is {2 * rate:g}/2."
     )
     if len(points) < len(every):
         remark += f" Points that are not positive ({len(every) - len(points)}) are left out."
@@ -120,11 +126,25 @@ def _convergence(request: Request) -> Pages:
     return Pages(request, estimator, points, canvas, draw, subject, remark)
 
 
+def _cpu_time(results: Results) -> tuple[str, str, str]:
+    """The column of a method's cost, its axis label, and what it counts."""
+    if is_complete(results, "policy_seconds"):
+        remark = "The time is the method's alone, without making the data and the bounds."
+        return "policy_seconds", "CPU time of the method, per trial (s)", remark
+    remark = (
+        "Trials that ospo 1.1.0 or earlier ran lack policy_seconds, so the time is the whole "
+        "trial's. It includes making the data, and charges a shared bound to whichever method "
+        "came first."
+    )
+    return "seconds", "CPU time per trial (s)", remark
+
+
 def _cost(request: Request) -> Pages:
     estimator = request.estimator(choose_metric(request.results, request.metric))
     request = request.at_largest()
-    points = cell_points(request.results, estimator, outliers=request.outliers)
-    points = points.assign(x=points["seconds"])
+    points = _points(request, estimator)
+    column, x_label, remark = _cpu_time(request.results)
+    points = points.assign(x=cell_means(request.results, column)[points.index])
     free = [key for key in request.free_keys(*request.placement.named()) if not is_setting(key)]
     knobs = [key for key in free if not is_word_axis(points, key)]
     knob = request.placement.x or max(knobs, key=lambda k: len(levels(points, k)), default=None)
@@ -132,13 +152,14 @@ def _cost(request: Request) -> Pages:
         raise AnalysisError("in a cost figure, x names the swept key along which points are joined")
     layout = request.line_layout(points, knob, together=True)
     style: dict[str, Any] = {"log_x": bool(points["x"].min() > 0), "bands": False, "lines": False}
-    remark = "A trial's time includes making its data and measuring its results."
     if knob:
-        points["tag"] = [value_label(knob, value) for value in points[knob].tolist()]
+        points["tag"] = [
+            names_of(request.results).value_label(knob, value) for value in points[knob].tolist()
+        ]
         points = points if is_word_axis(points, knob) else points.sort_values(knob, kind="stable")
         style.update(lines=True, decorate=show_tags)
         remark += f" A line joins the values of {_noun(knob)}, which are written on the longest."
-    canvas = request.canvas(layout, "CPU time per trial (s)", estimator.axis_label(), **style)
+    canvas = request.canvas(layout, x_label, estimator.axis_label(), **style)
     subject = f"{estimator.metric.label} against CPU time"
     return Pages(request, estimator, points, canvas, draw_lines, subject, remark)
 
@@ -148,8 +169,8 @@ def _profile(request: Request) -> Pages:
         raise AnalysisError("a profile has one panel, and a line for each method")
     results = request.results
     estimator = Estimator.for_tests(results, request.metric, request.statistic, request.confidence)
-    ranking = Ranking.of(Standings.of(results, estimator))
-    points, ratios = profile_points(ranking), ranking.distances()[1]
+    ranking = Ranking.of(request.standings())
+    points, ratios = request.shown(profile_points(ranking)), ranking.distances()[1]
     methods = [key for key in request.free_keys() if not is_setting(key)]
     layout = Layout(METHOD if METHOD in points else "loss", tuple(methods), (), ())
     label, nouns = estimator.metric.label, f"{ranking.noun}s"
@@ -167,7 +188,7 @@ def _profile(request: Request) -> Pages:
     )
     remark = " ".join(filter(None, [remark, *ranking.notes()]))
     subject = f"performance profile of the {label}"
-    return Pages(request, estimator, points, canvas, draw_lines, subject, remark)
+    return Pages(request, estimator, points, canvas, draw_lines, subject, remark, spread=False)
 
 
 def _over_time(
@@ -175,8 +196,10 @@ def _over_time(
 ) -> Pages:
     if request.placement.x:
         raise AnalysisError("a figure of traces has the round on its x axis")
+    if "horizon" in pooled_keys(request.results):
+        raise AnalysisError("traces cannot be pooled over instances with different horizons")
     cells = Cells.of(request.results)
-    table = cells.named().assign(cell=np.arange(len(cells)))
+    table = request.shown(cells.named().assign(cell=np.arange(len(cells))))
     layout = request.line_layout(table, None)
     if resources:
         table = pd.concat([table.assign(resource=each) for each in resources], ignore_index=True)
@@ -193,16 +216,14 @@ def _over_time(
 
     remark = ""
     if estimator.statistic == "ratio":
-        remark = "The shortfall is that of the first t rounds, and the yardstick the whole trial's."
+        remark = "The shortfall is that of the first t rounds, and the reference the whole trial's."
     return Pages(request, estimator, table, canvas, draw, subject, remark)
 
 
 def _traces(request: Request) -> Pages:
-    name = request.metric or "relative_regret"
-    if name not in _TRACES:
-        raise unknown("trace", name, _TRACES)
-    subject = f"{_TRACES[name].label} over the first t rounds"
-    return _over_time(request.at_largest(), request.estimator(_TRACES[name]), (), subject)
+    metric = choose_trace(request.results, request.metric)
+    subject = f"{metric.label} over the first t rounds"
+    return _over_time(request.at_largest(), request.estimator(metric), (), subject)
 
 
 def price_columns(results: Results) -> int:
@@ -231,6 +252,7 @@ def _prices(request: Request) -> Pages:
 
 KINDS = {
     "compare": _compare,
+    "overview": overview,
     "convergence": _convergence,
     "cost": _cost,
     "profile": _profile,
@@ -249,11 +271,14 @@ def pages(kind: str, request: Request) -> Pages:
         raise unknown("kind of figure", kind, KINDS)
     check_confidence(request.confidence)
     choose_metric(request.results, "seconds")  # refuses a sweep with nothing finished
+    if request.style.math:
+        check_formulas(names_of(request.results).labels(), drawn=True)
     request.placement.check(request.results.keys)
+    request = request.with_leaders(MAX_COLORS)
     figures = replace(KINDS[kind](request), kind=kind)
     if kind != "cost":
         metric = figures.estimator.metric
-        table, canvas = figures.request.joining_twins(figures.table, figures.canvas, metric)
+        table, canvas = figures.request.joining_equivalents(figures.table, figures.canvas, metric)
         figures = replace(figures, table=table, canvas=canvas)
     shown = figures.request.results
     if "horizon" in shown.keys and _horizons(shown) < _horizons(request.results):
@@ -277,10 +302,11 @@ def plot(
     outliers: bool = False,
     style: Style | None = None,
 ) -> list[Plot]:
-    """Draws a figure: "compare", "convergence", "cost", "profile", "traces" or "prices".
+    """Draws a "compare", "overview", "convergence", "cost", "profile", "traces" or "prices".
 
     `x`, `color` and `panel` name swept keys. A swept key that is not the x axis, the colour or a
-    panel gives one figure per value; otherwise the list has one entry.
+    panel gives one figure per value; otherwise the list has one entry. Of more methods than it has
+    colours, a figure shows the leaders; "overview" has them all.
     """
     keys = None if panel is None else (panel,) if isinstance(panel, str) else tuple(panel)
     placement = Placement(x, color, keys)

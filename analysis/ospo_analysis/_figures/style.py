@@ -1,6 +1,7 @@
 """A figure's size, type, labels and scales, where a paper asks for its own."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -9,7 +10,9 @@ from typing import Any
 import matplotlib.style
 from matplotlib.font_manager import fontManager
 
+from .._data.keys import printable
 from .._errors import AnalysisError, unknown
+from .._formulas import HiddenFormulas, check_formulas
 
 MM_PER_INCH = 25.4
 PAGE_WIDTH, COLUMN_WIDTH = 170.0, 85.0  # mm, in a journal of two columns
@@ -42,7 +45,6 @@ _RC: dict[Any, Any] = {
     "lines.linewidth": 1.1,
     "lines.markersize": 4,
     "lines.markeredgewidth": 0.8,
-    "text.parse_math": False,  # a $ in a user's name is a dollar
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "ospo",
 }
@@ -61,7 +63,8 @@ class Style:
     """Lengths are in millimetres, and the font's size in points. None leaves the choice to ospo.
 
     `font` is "sans", "serif" or the name of an installed font. `rename` maps words of the legend,
-    the rows and the panels' titles to others.
+    the rows and the panels' titles to others. With `math`, what stands between two dollar signs is
+    a formula; otherwise a dollar sign is itself.
     """
 
     width: float | None = None
@@ -75,6 +78,7 @@ class Style:
     xscale: str | None = None
     yscale: str | None = None
     rename: Mapping[str, str] = field(default_factory=dict)
+    math: bool = False
 
     def __post_init__(self) -> None:
         for name, length in (("width", self.width), ("height", self.height)):
@@ -87,6 +91,9 @@ class Style:
             raise unknown("font", self.font, [*_FONTS, *installed])
         if "" in self.rename:
             raise AnalysisError("the words to rename cannot be empty")
+        if self.math:
+            own = [self.xlabel or "", self.ylabel or "", *self.rename.values()]
+            check_formulas(own, drawn=True)
         _check_axis("x", self.xlim, self.xscale)
         _check_axis("y", self.ylim, self.yscale)
 
@@ -111,10 +118,19 @@ class Style:
         given = (self.xlabel, self.ylabel, self.xscale, self.yscale, *self.xlim, *self.ylim)
         return any(each is not None for each in given)
 
+    def wrapped(self, text: str, letters: int) -> str:
+        """In lines of so many letters, broken neither around an equals sign nor in a formula."""
+        formulas = HiddenFormulas()
+        text = formulas.hide(printable(text)) if self.math else printable(text)
+        lines = textwrap.fill(text.replace(" = ", "\N{NBSP}=\N{NBSP}"), max(letters, 8))
+        return formulas.reveal(lines.replace("\N{NBSP}", " "))
+
     def applied(self) -> AbstractContextManager[None]:
         """Matplotlib's settings, whatever the user's matplotlibrc says."""
         own = {
             "font.family": list(dict.fromkeys([_FONTS.get(self.font, self.font), _FONTS["sans"]])),
+            "text.parse_math": self.math,
+            "mathtext.fontset": "stix" if self.font == "serif" else "dejavusans",
             "font.size": self.font_size,
             "xtick.labelsize": self.font_size - 0.5,
             "ytick.labelsize": self.font_size - 0.5,

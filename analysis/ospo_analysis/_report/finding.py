@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._data.distinct import count_once
-from .._data.keys import CASE, capitalized, floats, levels, plural, records
-from .._data.results import describe_shared, distinct_failures, names_of, tuning_of
+from .._data.keys import CASE, capitalized, levels, plural, records
+from .._data.results import Results, describe_shared, distinct_failures, names_of
 from .._numbers import interval, number
+from .._statistics.caveats import caveats
+from .._statistics.logs import is_population, log_words, replayed_cells
 from .._statistics.metrics import find_outliers, telling_keys
-from .._statistics.pairs import NO_BASELINE, Cells, Paired, share_of
-from .._statistics.samples import Samples
+from .._statistics.overruns import overruns_of
+from .._statistics.pairs import NO_BASELINE, Cells, Paired, pair_noun, share_of
+from .._statistics.reference import is_unfair
 from .._statistics.standings import Standings
-from .._statistics.yardstick import is_unfair, yardstick_note
-from .._tables.captions import left_out_note
 from .._tables.sheet import Column, Sheet
 from .builds import builds_note
 
@@ -37,7 +38,6 @@ class Verdict:
     won: int
     pairs: int
     clear: bool  # every rival is clearly worse, with the correction for many comparisons
-    overdraws: bool  # the leader is clearly further from feasible than some rival
 
 
 @dataclass(frozen=True)
@@ -52,36 +52,38 @@ def verdicts_of(standings: Standings) -> list[Verdict]:
     """One for each setting in which implementable methods differ."""
     cells, results = standings.cells, standings.results
     names, trials = names_of(results), results.distinct
-    rival = standings.ranked & (standings.leader != np.arange(len(cells)))
-    leaders = np.where(rival, standings.leader, NO_BASELINE)
-    lead = standings.behind.mean_interval(standings.estimator.confidence)
-    worse = Paired(cells, standings.sign * floats(trials, standings.estimator.metric.name))
+    contest, estimator = standings.contest, standings.estimator
+    rival = contest.ranked & (contest.leader != np.arange(len(cells)))
+    rival &= contest.leader != NO_BASELINE
+    leaders = np.where(rival, contest.leader, NO_BASELINE)
+    behind = estimator.badness(cells).samples_against(leaders)
+    lead = behind.mean_interval(estimator.confidence)
+    sign = standings.sign[cells.of_trial]
+    worse = Paired(cells, sign * estimator.metric.values(trials))
     won = np.nan_to_num(share_of(worse.against(leaders) > 0, worse.against(leaders)))
-    excess = Samples.of_rows(Paired(cells, floats(trials, "infeasibility")).against(leaders))
-    more_feasible = excess.mean_interval(standings.estimator.confidence).high < 0
-    margin = np.nan_to_num(standings.margin, nan=-np.inf)
-    badness, setting = standings.sign * standings.estimate.value, cells.settings()
+    # A lead must hold both with overruns charged for, and in the values that a reader sees.
+    margin = np.nan_to_num(np.minimum(standings.margin, lead.low), nan=-np.inf)
+    badness, setting = contest.score, cells.settings()
     settings = records(cells.table, telling_keys(results))
 
     verdicts = []
     for each in np.unique(setting[rival]):
         rivals = np.flatnonzero(rival & (setting == each))
         closest = rivals[np.lexsort((badness[rivals], margin[rivals]))[0]]
-        leader, pairs = leaders[closest], int(standings.behind.sizes[closest])
+        leader, pairs = leaders[closest], int(behind.sizes[closest])
         verdicts.append(
             Verdict(
                 case=settings[leader].get(CASE, ""),
                 setting=names.describe(settings[leader]),
                 number=each,
-                leader=standings.name_with_twins(leader),
+                leader=standings.joint_name(leader),
                 value=standings.estimate.value[leader],
                 decimals=standings.decimals[leader],
-                rival=standings.name_with_twins(closest),
+                rival=standings.joint_name(closest),
                 lead=(lead.value[closest], lead.low[closest], lead.high[closest]),
                 won=round(won[closest] * pairs),
                 pairs=pairs,
                 clear=bool(margin[closest] > 0),
-                overdraws=bool(more_feasible[rivals].any()),
             )
         )
     return verdicts
@@ -113,6 +115,11 @@ def _detail(verdict: Verdict, standings: Standings) -> str:
     text = capitalized(
         f"{place}the best {estimator.metric.label} is {value}, for {verdict.leader}."
     )
+    if verdict.lead[0] < 0:  # the rival has the better value
+        text = capitalized(
+            f"{place}on shared seeds, and with overruns charged for, {verdict.leader} comes first. "
+            f"Its {estimator.metric.label} is {value}."
+        )
     if not low:
         return f"{text} It shares too few seeds with {verdict.rival} for an interval."
     doubt = ""
@@ -120,10 +127,12 @@ def _detail(verdict: Verdict, standings: Standings) -> str:
         doubt = ", which does not rule out a tie"
     elif not verdict.clear:
         doubt = ", which chance could give among so many comparisons"
+        if overruns_of(standings.results, estimator.metric).measures:
+            doubt = ", which chance or overrunning the constraint could give"
     return (
         f"{text} Seed for seed, its lead over {verdict.rival}, its closest rival, is {lead} "
         f"({estimator.level} interval {low} to {high}{doubt}), and it does better on "
-        f"{verdict.won:,} of {plural(verdict.pairs, 'seed')}."
+        f"{verdict.won:,} of {plural(verdict.pairs, pair_noun(standings.results))}."
     )
 
 
@@ -157,61 +166,72 @@ def _unranked_cases(standings: Standings, verdicts: list[Verdict]) -> list[str]:
 
 def _caveats(standings: Standings, verdicts: list[Verdict]) -> list[str]:
     cells, results, metric = standings.cells, standings.results, standings.estimator.metric
-    trials, tuning = results.distinct, tuning_of(results)
+    trials = results.distinct
     failed, unranked = len(distinct_failures(results)), _unranked_cases(standings, verdicts)
-    outliers = count_once(trials, find_outliers(trials, metric, cells.of_trial, len(cells)))
-    overdrawn = sum(verdict.clear and verdict.overdraws for verdict in verdicts)
+    outliers = count_once(trials, find_outliers(trials, metric, cells.of_trial))
     fewest = min((verdict.pairs for verdict in verdicts), default=_FEW_SEEDS)
+    unit = "seeds"
+    if verdicts and (instances := standings.samples.instances).max() > 1:
+        fewest, unit = int(instances[standings.ranked].min()), "instances"
     notes = [
-        (True, tuning.note if tuning else ""),
         (results.missing, f"The sweep is unfinished: {results.progress}."),
         (
             failed,
             f"{plural(failed, 'trial')} failed. Leaving them out may flatter the "
             "methods that fail.",
         ),
-        (True, left_out_note(results, metric)),
+        *((True, note) for note in caveats(results, metric)),
+        (True, standings.seeds_note()),
         (
             unranked,
             "Not ranked, for want of two implementable methods with different results: "
             f"{'; '.join(unranked)}.",
         ),
-        (True, yardstick_note(results, metric)),
         (True, builds_note(results)),
-        (
-            overdrawn and metric.name != "infeasibility",
-            f"In {plural(overdrawn, 'setting')} the leader is clearly less feasible than a rival, "
-            "so it may owe its lead to breaking the constraint.",
-        ),
         (
             outliers and standings.estimator.statistic == "mean",
             f"Outlying trials ({outliers:,}) count in every mean. The ratio of means is steadier.",
         ),
         (
             1 < fewest < _FEW_SEEDS,
-            f"Some comparisons rest on only {fewest} seeds, so their intervals are rough.",
+            f"Some comparisons rest on only {fewest} {unit}, so their intervals are rough.",
         ),
-        (True, standings.twins_note()),
+        (True, standings.equivalence_note()),
         (verdicts, standings.oracles_note()),
     ]
     return [text for condition, text in notes if condition and text]
+
+
+def _on_logs(results: Results) -> str:
+    """The start of a sentence that holds for the rows that were replayed, and for no others."""
+    if not (logs := log_words(results)) or is_population(results):
+        return ""
+    return (
+        f"on {logs} alone, " if replayed_cells(results).all() else f"with {logs} taken as given, "
+    )
 
 
 def _without_rivals(standings: Standings) -> Finding:
     """Where there is nothing to rank: the level in the last cell of the sweep, or of each case."""
     cells, results, estimator = standings.cells, standings.results, standings.estimator
     known = np.flatnonzero(np.isfinite(standings.estimate.value))
-    known = known[np.lexsort((cells.settings()[known], standings.ranked[known]))]
+    known = known[np.lexsort((cells.settings()[known], standings.contest.ranked[known]))]
     values = records(cells.table, results.keys)
     lasts = sorted({values[cell].get(CASE): cell for cell in known.tolist()}.values())
     statements, intervals = [], []
     for cell in lasts:
         method, setting = describe_shared(results, values[cell])
         value, low, high = (number(c[cell], standings.decimals[cell]) for c in standings.estimate)
-        statements.append(f"The {estimator.metric.label} of {method} is {value} at {setting}.")
+        setting += ", where it is disqualified" if standings.contest.disqualified[cell] else ""
+        statement = f"the {estimator.metric.label} of {method} is {value} at {setting}."
+        statements.append(capitalized(_on_logs(results) + statement))
         place = f" at {values[cell][CASE]}" if lasts[1:] else ""
         intervals += [f"The {estimator.level} interval{place} is {low} to {high}."] * bool(low)
     reason = "No setting has two implementable methods with different results to rank."
+    if standings.contest.disqualified.any():
+        reason = "No setting has two methods that keep the constraint and differ."
+    if np.isnan(standings.contest.score[standings.ranked]).any():
+        reason = "No setting has two methods that can be compared seed by seed."
     detail = " ".join([*intervals, reason, estimator.explain(results)])
     return Finding(" ".join(statements), detail, _caveats(standings, []), [])
 
@@ -219,21 +239,22 @@ def _without_rivals(standings: Standings) -> Finding:
 def find(standings: Standings) -> Finding:
     results, metric = standings.results, standings.estimator.metric
     verdicts = verdicts_of(standings)
+    if not verdicts and is_unfair(results, metric):
+        headline = f"{metric.title} cannot rank these methods."
+        return Finding(headline, standings.estimator.explain(results), _caveats(standings, []), [])
     if not verdicts:
         return _without_rivals(standings)
-    headline = _headline(
-        verdicts, f"{'lowest' if standings.sign > 0 else 'highest'} {metric.label}"
-    )
+    best = standings.by_sense("lowest", "highest") or "best"
+    headline = _headline(verdicts, f"{best} {metric.label}")
     scope = ["implementable methods"] if standings.oracles_note() else []
+    scope += ["methods that keep the constraint"] if standings.contest.disqualified.any() else []
     scope += ["the trials that finished"] if results.missing or results.failed else []
-    if scope:
-        headline = f"Among {' and '.join(scope)}, {headline}"
+    if opening := _on_logs(results) + (f"among {' and '.join(scope)}, " if scope else ""):
+        headline = capitalized(opening) + headline
     elif any(verdict.clear for verdict in verdicts):  # it starts with the leader
         headline = names_of(results).capitalized(headline)
     else:
         headline = capitalized(headline)
-    if is_unfair(results, metric):
-        headline += " But this metric does not rank dual settings fairly."
     examples = _examples(verdicts)
     if examples[_MOST_LISTED:]:  # of many cases, no few would be a fair sample
         paragraphs = ["The report's tables give each case."]
@@ -251,15 +272,16 @@ def verdicts_sheet(verdicts: list[Verdict], standings: Standings) -> Sheet:
     estimator = standings.estimator
     values = [
         words("Best method", [each.leader for each in verdicts]),
-        Column(
-            capitalized(estimator.metric.label), [number(v.value, v.decimals) for v in verdicts]
-        ),
+        Column(estimator.metric.title, [number(v.value, v.decimals) for v in verdicts]),
         words("Closest rival", [each.rival for each in verdicts]),
         Column("Lead", [number(each.lead[0], each.decimals) for each in verdicts]),
         Column(
             f"{estimator.level} interval", [interval(*v.lead[1:], v.decimals) for v in verdicts]
         ),
-        Column("Seeds won", [f"{each.won} of {each.pairs}" for each in verdicts]),
+        Column(
+            f"{pair_noun(standings.results).title()}s won",
+            [f"{each.won} of {each.pairs}" for each in verdicts],
+        ),
         words("Clear", ["yes" if each.clear else "no" for each in verdicts]),
     ]
     caption = (

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from .._data.results import pooled_keys
+from .._statistics.logs import is_population
 from .._statistics.metrics import problem_keys
 from .._statistics.standings import Standings
 
@@ -14,6 +16,16 @@ _METRICS = {
         "bound is the most that any plan could earn (or the least that it could cost) knowing "
         "every round in advance. No policy knows that, so with noisy data even the best has a "
         "gap.",
+    ),
+    "fluid_gap": (
+        "Fluid gap",
+        "How far the objective falls short of the fluid bound, as a share of that bound. The bound "
+        "is the offline bound of the mean outcomes, so it does not gain from knowing the noise.",
+    ),
+    "total_regret": ("Total regret", "The horizon times the shortfall from the offline bound."),
+    "fluid_regret": (
+        "Fluid regret",
+        "The horizon times the shortfall from the fluid bound: the offline bound of the means.",
     ),
     "relative_regret": (
         "Relative regret",
@@ -57,17 +69,23 @@ def glossary(standings: Standings, metrics: list[str]) -> Entries:
     yield from (
         _METRICS[name] for name in dict.fromkeys([*metrics, "relative_regret"]) if name in _METRICS
     )
-    if estimator.statistic == "ratio" or not estimator.metric.yardstick:
+    if estimator.statistic == "ratio" or not estimator.metric.reference:
         yield (
             "Ratio of means",
-            "The mean shortfall over the seeds, divided by the mean of the yardstick that it falls "
+            "The mean shortfall over the seeds, divided by the mean of the reference that it falls "
             "short of. Unlike the mean of each trial's ratio, it stays steady where a trial's "
-            "yardstick is near 0.",
+            "reference is near 0.",
         )
+    units = "seeds"
+    luck = "the seeds, and not for other problems or other data"
+    if is_population(standings.results):
+        luck = "the seeds and of a log's rows, and not for other problems"
+    if pooled_keys(standings.results):
+        units, luck = "instances' means", "the instances, and of the seeds that they share"
     yield (
         f"{estimator.level} interval",
-        "A bootstrap (BCa) interval over the seeds, widened to contain Student's. It allows for "
-        "the luck of the seeds, and not for other problems or other data.",
+        f"A bootstrap (BCa) interval over the {units}, widened to contain Student's. It allows for "
+        f"the luck of {luck}.",
     )
     yield (
         "Clear, clearly worse",

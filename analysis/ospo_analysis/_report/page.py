@@ -13,19 +13,21 @@ from pathlib import Path
 import pandas as pd
 
 from .._data.distinct import ANY_SEED, REPEAT
-from .._data.keys import Cell, capitalized, plural, value_text
-from .._data.results import Results, distinct_failures, files_of
+from .._data.keys import Cell, plural, value_text
+from .._data.results import Results, distinct_failures, files_of, names_of, pooled_keys
 from .._errors import AnalysisError
-from .._figures.gallery import about, convergent_metrics, gallery, metrics_of_interest
+from .._figures.gallery import MOST_METHODS, about, convergent_metrics, gallery, metrics_of_interest
 from .._figures.pages import Plot, rendered
 from .._figures.request import Request
+from .._figures.style import Style
+from .._formulas import check_formulas
 from .._output import check_output, write_output
 from .._statistics.estimator import Estimator
 from .._statistics.metrics import METRICS, choose_metric, is_complete, problem_keys
+from .._statistics.reference import is_unfair
 from .._statistics.samples import CONFIDENCE
 from .._statistics.standings import Standings
 from .._statistics.summary import BEST, slopes, summary
-from .._statistics.yardstick import is_unfair
 from .._tables.ranks import Ranking
 from .._tables.sheet import Column, Sheet, as_html
 from .._tables.summary_sheet import summary_sheet
@@ -33,7 +35,9 @@ from .._tables.table import choices_sheet, table_sheet
 from .._version import __version__
 from .builds import builds
 from .finding import Finding, find, verdicts_sheet
+from .formulas import with_formulas
 from .glossary import Entries, glossary
+from .order import order_sheet
 from .sweep_in_words import methods_in_words, problems_in_words, sweep_in_words
 
 _MOST_FIGURES = 4  # of one kind
@@ -118,8 +122,10 @@ def _sheets(
     """Each table with its title."""
     results, confidence = request.results, request.confidence
     main, *others = metrics = metrics_of_interest(results, request.metric)
-    label = METRICS[main].label
-    yield capitalized(label), table_sheet(standings)
+    label = standings.estimator.metric.label
+    if request.leaders:
+        yield "Methods in order", order_sheet(request.leaders)
+    yield standings.estimator.metric.title, table_sheet(standings)
     if finding.verdicts:
         yield "Best method in each setting", verdicts_sheet(finding.verdicts, standings)
     with suppress(AnalysisError):  # too few methods or problems to rank
@@ -132,15 +138,20 @@ def _sheets(
     yield f"Intervals and differences of {label}", summary_sheet(results, paired, confidence)
     for name in others:
         estimator = about(request, name).estimator(METRICS[name])
-        yield capitalized(METRICS[name].label), table_sheet(Standings.of(results, estimator))
+        yield METRICS[name].title, table_sheet(Standings.of(results, estimator))
     for name in convergent_metrics(results, metrics):
         fits = slopes(
             results, name, statistic=about(request, name).statistic, confidence=confidence
         )
         fits.loc[~fits["fits"], ["slope", "low", "high"]] = float("nan")
-        yield f"Convergence of {METRICS[name].label}", summary_sheet(results, fits, confidence)
+        yield (
+            f"Convergence of {choose_metric(results, name).label}",
+            summary_sheet(results, fits, confidence),
+        )
     if len(failures := distinct_failures(results)):
-        listed = failures[[*results.keys, "seed", "reason"]].replace({"seed": {ANY_SEED: None}})
+        listed = failures[[*results.keys, *pooled_keys(results), "seed", "reason"]].replace(
+            {"seed": {ANY_SEED: None}}
+        )
         yield "Failed trials", _listing(listed, "ospo run --retry-failed runs them again.")
 
 
@@ -159,7 +170,7 @@ def _said(standings: Standings, finding: Finding) -> frozenset[str]:
     """The sentences that the finding has for the whole page."""
     estimator, results = standings.estimator, standings.results
     alike = [estimator.metric]
-    if estimator.metric.yardstick and is_complete(results, "offline_gap"):
+    if estimator.metric.reference and is_complete(results, "offline_gap"):
         alike = [METRICS["relative_regret"], METRICS["offline_gap"]]
     statistic = (replace(estimator, metric=metric).explain(results) for metric in alike)
     return frozenset([*finding.caveats, *statistic, f"{results.progress}."])
@@ -231,18 +242,23 @@ def report(
     confidence: float = CONFIDENCE,
     statistic: str = "auto",
     outliers: bool = False,
+    math: bool = False,
 ) -> str:
     """Writes the report as one HTML file, and returns its finding as text.
 
-    `outliers` marks the outlying trials in its figures.
+    `outliers` marks the outlying trials in its figures. With `math`, what a label holds between
+    two dollar signs is a formula.
     """
     check_output(Path(path))
+    labels = names_of(results).labels() if math else []
+    check_formulas(labels, drawn=True)
     standings = Standings.of(results, Estimator.for_tests(results, metric, statistic, confidence))
     finding = find(standings)
     request = Request(
         results, metric, statistic=statistic, confidence=confidence, outliers=outliers
     )
-    request = replace(request, said=_said(standings, finding))
+    request = replace(request, said=_said(standings, finding), style=Style(math=math))
+    request = request.with_leaders(MOST_METHODS, standings, baseline)
     # The tables come first, to refuse a baseline before any figure is drawn.
     tables = list(_tables(_sheets(request, standings, finding, baseline), request.said))
     sections = {
@@ -251,8 +267,9 @@ def report(
         "Figures": list(_figures(request)),
         "Tables": tables,
         "Terms": [_entries(glossary(standings, metrics_of_interest(results, metric)))],
-        "Config": list(_configs(results)),
-        "Provenance": list(_provenance(results)),
     }
+    sections = {title: with_formulas(parts, labels) for title, parts in sections.items()}
+    sections["Config"] = list(_configs(results))
+    sections["Provenance"] = with_formulas(list(_provenance(results)), labels)
     write_output(Path(path), _page(results, sections).encode(errors="replace"))
     return "\n".join([finding.headline, finding.detail, *finding.caveats])

@@ -1,12 +1,14 @@
 """What was run, in words: the sweep, its problems and its methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from .._data.definitions import definitions, effective
 from .._data.distinct import ANY_SEED
+from .._data.file import ResultsFile
 from .._data.keys import (
     CASE,
     METHOD,
@@ -18,10 +20,9 @@ from .._data.keys import (
     plural,
     ranges,
     records,
-    value_label,
     value_text,
 )
-from .._data.results import Results, files_of, names_of
+from .._data.results import Results, files_of, names_of, pooled_keys
 from .._statistics.metrics import method_keys, problem_keys, telling_keys
 from .._statistics.pairs import Cells
 
@@ -40,12 +41,14 @@ _LOSSES = {
     "hindsight": "Sees each round's outcome before it decides, as no real policy can",
     "tuned": "The preset of ospo that combines its best model, training and prices",
     "tuned_v1": "The first version of the tuned preset",
+    "tuned_v2": "The second version of the tuned preset",
 }
 _MODELS = {
     "linear": "a linear model",
     "mlp": "a neural network (MLP)",
     "forest": "a random forest",
     "blend": "a blend of a neural network and other models",
+    "robust_blend": "a robust blend of a neural network and other models",
 }
 _RULES = {
     "mirror": "mirror descent",
@@ -57,6 +60,7 @@ _RULES = {
     "dlp": "the deterministic linear program",
     "bayes": "the Bayes selector",
     "dp": "a dynamic program",
+    "marginal": "the expected worth of each resource's last unit",
     "auto": "a dynamic program where one applies, and else by solving again",
 }
 
@@ -67,11 +71,23 @@ def _either(words: list[str], joint: str = "or") -> str:
     return joined(words, joint)
 
 
+def _examples(results: Results) -> pd.DataFrame:
+    """A trial of each cell in each file, since seeds make no difference to the words."""
+    return results.distinct.drop_duplicates([*results.keys, *pooled_keys(results), "file"])
+
+
+def _parts(results: Results, trials: pd.DataFrame) -> Iterator[ResultsFile]:
+    """Each file, with the rows of these trials alone."""
+    for number, rows in trials.groupby("file")["trial"]:
+        file = files_of(results)[number]
+        yield replace(file, rows=file.rows.iloc[rows])
+
+
 def _values(results: Results, trials: pd.DataFrame, key: str) -> list[str]:
     """A key's values among some trials, wherever the config gives them."""
     values: list[object] = []
-    for number, rows in trials.groupby("file")["trial"]:
-        values += effective(files_of(results)[number], key).iloc[rows].unique().tolist()
+    for part in _parts(results, trials):
+        values += effective(part, key).unique().tolist()
     texts = (value_text(value) for value in values if applies(key, value))
     return [
         text
@@ -108,6 +124,8 @@ def _data(value: Lookup) -> str:
             f"Outcomes are synthetic: a polynomial of degree {value('degree')} in "
             f"{value('data.features')} random features, with noise {value('noise')}."
         )
+    if generator := value("data.generator"):
+        return f"Rounds are drawn by the generator {generator}."
     if kind == "requests":
         return f"Requests arrive at random, from the types in {value('data.file')}."
     order = {"shuffle": ", shuffled by the seed", "file": ", in its own order"}
@@ -116,16 +134,19 @@ def _data(value: Lookup) -> str:
 
 
 def _budget(value: Lookup) -> str:
+    period = "" if value("resources.period") == "none" else value("resources.period")
     bounds = {
         "resources.upper": "at most {} a round on average",
-        "resources.total": "at most {} in all",
+        "resources.total": "at most {} in a period" if period else "at most {} in all",
         "resources.lower": "at least {} a round on average",
         "resources.limits": "within a polyhedron",
         "resources.radius": "within a ball of radius {}",
     }
     limits = [text.format(value(key)) for key, text in bounds.items() if value(key)]
     if not limits:
-        return "There is no budget."
+        return (
+            "Any budgets are the generator's." if value("data.generator") else "There is no budget."
+        )
     count = value("resources.count")
     resources = f"each of {count} resources" if count not in ("", "1") else "each resource"
     if value("resources.consumption") == "identity":
@@ -133,12 +154,16 @@ def _budget(value: Lookup) -> str:
     ending = {
         "hard": "A round that would overdraw is rejected, and play goes on."
         if value("resources.overdraw") == "reject"
-        else "The budget is hard: overdrawing it ends the trial.",
+        else f"The budget is hard: overdrawing it ends the {'period' if period else 'trial'}.",
         "soft": "The budget is soft: play goes on when it is overdrawn.",
     }
     mode = ending.get(
         value("resources.mode"), "The budget is hard in some trials, and soft in others."
     )
+    if period:
+        mode += f" The bounds start afresh every {period} rounds."
+    if soft := value("resources.soft").strip("[]"):
+        mode += f" Those of resource {soft} are targets, which hold only at the end."
     return f"The use of {resources} must be {' and '.join(limits)}. {mode}"
 
 
@@ -167,7 +192,7 @@ def _problem(value: Lookup) -> str:
 
 def problems_in_words(results: Results) -> list[tuple[str, str]]:
     """The name and the description of each case or data set."""
-    keys, trials = problem_keys(results), results.distinct
+    keys, trials = problem_keys(results), _examples(results)
     groups, problems = group_rows(trials, keys)
     entries = []
     for number, problem in enumerate(records(problems, keys)):
@@ -181,20 +206,26 @@ def problems_in_words(results: Results) -> list[tuple[str, str]]:
 
 def _method(results: Results, trials: pd.DataFrame) -> str:
     losses = levels(trials, "loss")
-    text = "; or ".join(_LOSSES.get(loss, f"Uses the plug-in {loss}") for loss in losses)
-    models = [_MODELS.get(each, each) for each in levels(trials, "model") if each != NO_MODEL]
+    text = "; or ".join(
+        _LOSSES.get(loss, f"Uses the plug-in {_file_name(loss)}") for loss in losses
+    )
+    models = [
+        _MODELS.get(each, _file_name(each)) for each in levels(trials, "model") if each != NO_MODEL
+    ]
     text += f", with {_either(models)}." if models else "."
+    is_built_in = bool(models) or set(losses) <= set(_LOSSES)
+    if is_built_in and _values(results, trials, "feedback.known") == ["[reward, consumption]"]:
+        text = "Learns nothing, since it knows each outcome before it decides."
     rules = [_RULES.get(each, each) for each in _values(results, trials, "duals.rule")]
-    if rules and (models or set(losses) <= set(_LOSSES)):  # a policy sets its own prices
+    if rules and is_built_in:  # a policy sets its own prices
         text += f" Its prices are set by {_either(rules)}."
-    own = set()
-    for number, rows in trials.groupby("file")["trial"]:
-        file = files_of(results)[number]
-        for name, entry in definitions(file, METHOD).items():
-            own |= set(entry) if (file.rows[METHOD].iloc[rows] == name).any() else set()
+    entries = (definitions(part, METHOD).values() for part in _parts(results, trials))
+    own = {key for each in entries for entry in each for key in entry}
     keys = sorted(own - {"loss", "model", "policy", "duals.rule"})
     changes = [
-        f"{key} = {_either(each)}" for key in keys if (each := _values(results, trials, key))
+        f"{key} = {_either(list(map(_file_name, each)))}"
+        for key in keys
+        if (each := _values(results, trials, key))
     ]
     return text + (f" It has {'; '.join(changes)}." if changes else "")
 
@@ -202,8 +233,11 @@ def _method(results: Results, trials: pd.DataFrame) -> str:
 def methods_in_words(results: Results) -> list[tuple[str, str]]:
     """The name and the description of each named method, or else of each loss."""
     key = METHOD if METHOD in results.distinct else "loss"
-    groups = results.distinct.groupby(key, sort=False)
-    return [(value_label(key, name), _method(results, trials)) for name, trials in groups]
+    groups = _examples(results).groupby(key, sort=False)
+    return [
+        (names_of(results).value_label(key, name), _method(results, trials))
+        for name, trials in groups
+    ]
 
 
 def sweep_in_words(results: Results) -> str:
@@ -214,11 +248,11 @@ def sweep_in_words(results: Results) -> str:
     text += f", on {'seeds' if len(seeds) > 1 else 'seed'} {ranges(seeds)}." if seeds else "."
     keys = [
         k
-        for k in [*telling_keys(results), *method_keys(results)]
+        for k in [*telling_keys(results), *pooled_keys(results), *method_keys(results)]
         if k not in (CASE, METHOD, "loss")
     ]
     axes = [
-        f"{key} ({_either([value_label(key, each) for each in values], 'and')})"
+        f"{key} ({_either([names_of(results).value_label(key, each) for each in values], 'and')})"
         for key in keys
         if len(values := levels(trials, key)) > 1
     ]

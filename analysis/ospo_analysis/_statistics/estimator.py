@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
-from .._data.keys import capitalized, floats, plural
-from .._data.results import Results
+import numpy as np
+
+from .._data.file import LATER_COLUMNS
+from .._data.keys import floats, joined, plural
+from .._data.results import Results, pooled_keys
 from .._errors import AnalysisError, unknown
-from .._numbers import Floats
-from .metrics import Metric, bounded_mean, choose_metric, pooled_terms
-from .pairs import Cells
+from .._numbers import Floats, Integers
+from .metrics import Metric, bounded_mean, choose_metric, gap_terms, shortfalls, worse_signs
+from .pairs import Cells, Paired
 from .samples import Estimate, Samples, check_confidence
 
 STATISTICS = ("auto", "mean", "ratio", "median")
@@ -25,10 +28,10 @@ class Estimator:
         check_confidence(confidence)
         if statistic not in STATISTICS:
             raise unknown("statistic", statistic, STATISTICS)
-        if statistic == "ratio" and not metric.yardstick:
+        if statistic == "ratio" and not metric.reference:
             raise AnalysisError(f"{metric.name} is no ratio, so it has no ratio of means")
         if statistic == "auto":
-            statistic = "ratio" if metric.yardstick else "mean"
+            statistic = "ratio" if metric.reference else "mean"
         return cls(metric, statistic, confidence)
 
     @classmethod
@@ -52,8 +55,28 @@ class Estimator:
         """The value that each trial gives to `estimate`."""
         trials = cells.results.distinct
         if self.statistic == "ratio":
-            return pooled_terms(trials, self.metric, cells.of_trial, len(cells))
-        return floats(trials, self.metric.name)
+            return gap_terms(trials, self.metric, cells.of_trial)
+        return self.metric.values(trials)
+
+    def paired(self, cells: Cells) -> Paired:
+        """For differences of the statistic between cells."""
+        if self.metric.reference:
+            return self.badness(cells)
+        return Paired(cells, self.metric.values(cells.results.distinct))
+
+    def badness(self, cells: Cells, charge: Floats | float = 0.0) -> Paired:
+        """As `paired`, but higher is always worse, and each objective is worsened by `charge`."""
+        trials, metric = cells.results.distinct, self.metric
+        if self.statistic == "ratio":
+            return Paired(
+                cells, shortfalls(trials, metric) + charge, floats(trials, metric.reference)
+            )
+        if metric.reference:
+            size = np.abs(floats(trials, metric.reference))
+            charge = charge / np.where(size > 0, size, np.inf)
+        if metric.bound:
+            charge = charge * floats(trials, "horizon")
+        return Paired(cells, worse_signs(trials, metric) * metric.values(trials) + charge)
 
     def estimate(self, samples: Samples) -> Estimate:
         if self.statistic == "median":
@@ -62,20 +85,36 @@ class Estimator:
 
     def axis_label(self) -> str:
         """With the statistic, unless that is the metric's usual one."""
-        usual = self.statistic == ("ratio" if self.metric.yardstick else "mean")
-        return capitalized(self.metric.label) + ("" if usual else f" ({self.statistic})")
+        usual = self.statistic == ("ratio" if self.metric.reference else "mean")
+        return self.metric.title + ("" if usual else f" ({self.statistic})")
 
     def explain(self, results: Results) -> str:
         """A caption's sentence on what the estimates are."""
-        reported = self.metric.name if self.metric.needs else "seconds"  # some may lack a report
-        sizes = Cells.of(results).samples(floats(results.distinct, reported)).sizes
-        sizes = sizes[sizes > 0]
-        if sizes.max() == 1:
+        metric, trials = self.metric, results.distinct
+        partial = (
+            metric.needs or metric.expression or metric.name in LATER_COLUMNS
+        )  # in some trials
+        samples = Cells.of(results).samples(
+            metric.values(trials) if partial else np.ones(len(trials))
+        )
+        if samples.sizes.max() == 1:
             return "One seed, so no intervals."
-        seeds = plural(int(sizes.max()), "seed")
-        if sizes.min() < sizes.max():
-            seeds = f"{sizes.min():,} to {seeds}"
-        if self.statistic != "ratio":
-            return f"Values are {self.statistic}s across {seeds}."
-        against = self.metric.yardstick.replace("_", " ")
-        return f"Values are ratios of means across {seeds}: mean shortfall over mean {against}."
+        kind, seeds = f"{self.statistic}s", _counted(samples.seeds, "seed")
+        meaning = ""
+        if self.statistic == "ratio":
+            against = metric.reference.replace("_", " ")
+            kind, meaning = "ratios of means", f": mean shortfall over mean {against}"
+        if not (keys := pooled_keys(results)):
+            return f"Values are {kind} across {seeds}{meaning}."
+        own = "ratio of means" if meaning else "mean"
+        return (
+            f"Values are {'medians' if self.statistic == 'median' else 'means'} across "
+            f"{_counted(samples.instances, 'instance')} (the values of {joined(keys)}), of each "
+            f"one's {own} on {seeds}{meaning}. Intervals take the instances as a sample."
+        )
+
+
+def _counted(sizes: Integers, noun: str) -> str:
+    """Such as "8 to 10 seeds", for the cells that have any."""
+    least, most = sizes[sizes > 0].min(), int(sizes.max())
+    return (f"{least:,} to " if least < most else "") + plural(most, noun)

@@ -1,18 +1,23 @@
 """Choosing each method's settings on some seeds, so as to report on the others."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pandas as pd
 
-from .._data.definitions import parameter
 from .._data.distinct import ANY_SEED
 from .._data.keys import METHOD, floats, group_rows, ranges, records, varying_within
 from .._data.matching import matching_rows
-from .._data.results import Results, Tuning, as_tuned, files_of, names_of, tuning_of
+from .._data.results import Results, Tuning, as_tuned, names_of, selection_of, tuning_of
 from .._errors import AnalysisError
+from .._numbers import Mask
 from .estimator import Estimator
-from .metrics import method_keys, setting_keys, worse_sign
+from .logs import is_population, log_words, refuse_tuning
+from .metrics import UNSTATED, choose_metric, method_keys, setting_keys
+from .overruns import overruns_of
 from .pairs import Cells
-from .samples import CONFIDENCE, Samples
+from .reference import require_ranking
+from .samples import CONFIDENCE
 
 
 def _tuned_keys(results: Results) -> list[str]:
@@ -24,46 +29,54 @@ def _tuned_keys(results: Results) -> list[str]:
 
 
 def _choose(trial: Results, candidates: pd.DataFrame, estimator: Estimator) -> pd.DataFrame:
-    """The best candidate of each `contest`, among those that finished the most tuning seeds."""
-    terms = estimator.terms(Cells.of(trial))
-    place = candidates["place"][trial.distinct.index]
-    samples = Samples(terms, np.asarray(place), int(candidates["place"].max()) + 1)
+    """The best candidate of each `contest` that keeps the constraint and has the most seeds."""
+    cells = Cells.of(trial)
+    overruns = overruns_of(trial, estimator.metric)
+    samples = cells.samples(estimator.terms(cells))
+    firsts = trial.distinct.index[np.unique(cells.of_trial, return_index=True)[1]]
+    alone = np.arange(len(cells)), np.ones(len(cells), dtype=bool)
+    outcomes = {
+        "seeds": samples.sizes,
+        "value": samples.mean(),
+        "disqualified": overruns.disqualified,
+        "badness": estimator.badness(cells, overruns.charge()).on_shared_seeds(*alone),
+    }
     table = candidates.drop_duplicates("place").sort_values("place")
-    table = table.assign(seeds=samples.sizes[table["place"]], value=samples.mean()[table["place"]])
+    table = table.join(pd.DataFrame(outcomes, np.asarray(candidates["place"][firsts])), on="place")
+    table["seeds"] = table["seeds"].fillna(0).astype(int)
     table["candidates"] = table.groupby("contest")["place"].transform("size")
-    badness = worse_sign(trial, estimator.metric) * floats(table, "value")
-    return table.iloc[np.lexsort((badness, -table["seeds"]))].drop_duplicates("contest")
+    order = np.lexsort((table["badness"], -table["seeds"], floats(table, "disqualified")))
+    return table.iloc[order].drop_duplicates("contest")
 
 
-def tune(
-    results: Results, *, seed: object, metric: str | None = None, statistic: str = "auto"
-) -> Results:
-    """The trials of the other seeds, each method at the values that did best on these seeds.
+@dataclass(frozen=True)
+class _Choice:
+    kept: Mask  # the planned rows of the winners, on every seed
+    idle: Mask  # those of methods with no finished trial in their setting
+    tuning: Tuning
 
-    `seed` is as in `Results.select`, such as "1..10". The choice is made in each setting, and
-    `choices` of the result lists it.
-    """
+
+def _choice(results: Results, seeds: set[int], metric: str | None, statistic: str) -> _Choice:
+    """Each method's best values in each setting, on these seeds."""
     estimator = Estimator.for_tests(results, metric, statistic, CONFIDENCE)
+    if estimator.metric.better == UNSTATED:
+        require_ranking(results, estimator.metric)
     names, tuned = names_of(results), _tuned_keys(results)
     if tuning_of(results):
         raise AnalysisError("these results are tuned already")
+    if is_population(results):
+        raise refuse_tuning()
     if not tuned:
         raise AnalysisError(
             "there is nothing to tune: no method has several values of a key such as training.rate"
         )
     planned = names.planned
-    seeds = results.trials[["seed"]]
-    tuning_seeds = set(seeds["seed"][matching_rows(seeds, names, {"seed": seed})])
-    others = set(seeds["seed"]) - tuning_seeds
-    if not others:
-        raise AnalysisError("tuning takes every finished seed, and leaves none to report on")
-
     named = [METHOD] if METHOD in planned else ["loss", "model"]
     owners = [*setting_keys(results), *named]
     place = pd.Series(group_rows(planned, [*owners, *tuned])[0], planned.index)
-    candidates = planned.assign(place=place, contest=group_rows(planned, owners)[0])
-    candidates = candidates.loc[results.trials.index]
-    chosen = _choose(results.select(seed=sorted(tuning_seeds)), candidates, estimator)
+    contest = group_rows(planned, owners)[0]
+    candidates = planned.assign(place=place, contest=contest).loc[results.trials.index]
+    chosen = _choose(results.select(seed=sorted(seeds)), candidates, estimator)
     contested = chosen[chosen["candidates"] > 1].sort_values("contest")
     unseeded = contested["contest"].isin(candidates["contest"][candidates["seed"] == ANY_SEED])
     for faulty, fault in [
@@ -77,13 +90,50 @@ def tune(
     choices = choices.rename(columns={"value": estimator.metric.name})
     note = (
         f"In each setting, each method has the {' and '.join(tuned)} with the best "
-        f"{estimator.metric.label} on seeds {ranges(tuning_seeds)}. The results are of the other "
-        f"seeds, {ranges(others)}."
+        f"{estimator.metric.label} on seeds {ranges(seeds)}."
     )
-    if any(parameter(file, "data.file").notna().any() for file in files_of(results)):
-        note += " All seeds of a log draw on the same rows, so these are not fresh data."
+    return _Choice(
+        np.array(place.isin(chosen["place"]), dtype=bool),
+        ~np.isin(contest, chosen["contest"]),
+        Tuning(tuple(tuned), tuple(named), choices, note),
+    )
+
+
+def _log_warning(results: Results) -> str:
+    warning = " All seeds of a log draw on the same rows, so these are not fresh data."
+    return warning if log_words(results) else ""
+
+
+def tune(
+    results: Results, *, seed: object, metric: str | None = None, statistic: str = "auto"
+) -> Results:
+    """The trials of the other seeds, each method at the values that did best on these seeds.
+
+    `seed` is as in `Results.select`, such as "1..10". The choice is made in each setting, and
+    `choices` of the result lists it.
+    """
+    choose_metric(results, metric)  # refuses a sweep with nothing finished
+    names, seeds = names_of(results), results.trials[["seed"]]
+    tuning_seeds = set(seeds["seed"][matching_rows(seeds, names, {"seed": seed})])
+    choice = _choice(results, tuning_seeds, metric, statistic)
+    if not (others := set(seeds["seed"]) - tuning_seeds):
+        raise AnalysisError("tuning takes every finished seed, and leaves none to report on")
+    note = f"{choice.tuning.note} The results are of the other seeds, {ranges(others)}."
+    held_out = ~names.planned["seed"].isin(tuning_seeds)  # as is a trial that ignores the seed
     # A method with no finished trial keeps its rows, which count as missing or failed.
-    idle = ~np.isin(group_rows(planned, owners)[0], chosen["contest"])
-    held_out = ~planned["seed"].isin(tuning_seeds)  # which holds for a trial that ignores the seed
-    kept = np.asarray((place.isin(chosen["place"]) | idle) & held_out, dtype=bool)
-    return as_tuned(results, kept, Tuning(tuple(tuned), tuple(named), choices, note))
+    kept = (choice.kept | choice.idle) & np.array(held_out, dtype=bool)
+    return as_tuned(results, kept, replace(choice.tuning, note=note + _log_warning(results)))
+
+
+def winning_rows(results: Results, metric: str | None, statistic: str) -> tuple[Mask, str]:
+    """The selected rows of the values that do best on all the seeds; and a note that says so."""
+    if results.missing:
+        raise AnalysisError(f"the tuning sweep is unfinished: {results.progress}; run it again")
+    choice = _choice(results, set(results.trials["seed"]), metric, statistic)
+    selected, names = selection_of(results), names_of(results)
+    for cell in records(names.planned[choice.idle & selected].head(1), results.keys):
+        raise AnalysisError(
+            f"every trial of {names.describe(cell)} failed, so it has no winner; --where can leave "
+            "it out"
+        )
+    return choice.kept & selected, choice.tuning.note + _log_warning(results)

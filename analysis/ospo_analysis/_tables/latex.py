@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from .._data.keys import printable
+from .latex_letters import DEFINITIONS, spelt
 from .sheet import Column, Sheet
 
 ARTICLE_WIDTH = 121.2  # mm: the text of LaTeX's article class, 345 pt
@@ -61,12 +62,13 @@ _NUMBERS = re.compile(r"[-+]?[\d.]+|\[[-+]?[\d.]+, [-+]?[\d.]+\]")
 
 
 def _escaped(text: str) -> str:
-    escaped = printable(text).translate(_ESCAPES)
-    return re.sub(r"-(?=-)|[!?`](?=`)|'(?=')", r"\g<0>{}", escaped)  # TeX joins these pairs
+    escaped = unicodedata.normalize("NFC", printable(text)).translate(_ESCAPES)
+    escaped = re.sub(r"-(?=-)|[!?`](?=`)|'(?=')", r"\g<0>{}", escaped)  # TeX joins these pairs
+    return "".join(map(spelt, escaped))
 
 
 def _text_width(text: str) -> float:
-    return sum(_WIDTHS.get(character, 1.03) for character in text)
+    return sum(_WIDTHS.get(unicodedata.normalize("NFD", each)[0], 1.03) for each in text)
 
 
 def _breakable(text: str, width: float) -> str:
@@ -215,9 +217,9 @@ def as_latex(sheet: Sheet, width: float = ARTICLE_WIDTH, *, note: bool = True) -
         return len(layouts[size]), sum(_text_width(c) > first.width for c in first.column.cells)
 
     size = min(layouts, key=crowding)
-    lines = [] if note else [f"% {line}" for line in textwrap.wrap(sheet.caption, 98)]
-    lines.append(rf"\par\smallskip\begingroup\centering{size}")
-    lines.append(rf"\setlength{{\tabcolsep}}{{{_GAP / 2}em}}")
+    start = [] if note else [f"% {line}" for line in textwrap.wrap(sheet.caption, 98)]
+    start.append(rf"\par\smallskip\begingroup\centering{size}")
+    lines = [rf"\setlength{{\tabcolsep}}{{{_GAP / 2}em}}"]
     for columns in layouts[size]:
         for rows in _pages(sheet, columns):
             lines += _tabular(sheet, columns, rows)
@@ -226,4 +228,6 @@ def as_latex(sheet: Sheet, width: float = ARTICLE_WIDTH, *, note: bool = True) -
         lines.append(
             rf"\footnotesize\raggedright {_breakable(sheet.caption, 0.9 * room)}\par\medskip"
         )
-    return "\n".join([*lines, r"\endgroup"]) + "\n"
+    if any(r"\ospoletter" in line for line in lines):
+        start += DEFINITIONS
+    return "\n".join([*start, *lines, r"\endgroup"]) + "\n"

@@ -11,11 +11,14 @@ from .._data.results import Results
 from .._errors import AnalysisError
 from .._numbers import Floats, Integers, Mask, number
 from .._statistics.estimator import Estimator
-from .._statistics.metrics import problem_keys, setting_keys
+from .._statistics.logs import log_words, scopes
+from .._statistics.metrics import BY_SENSE, problem_keys, setting_keys
+from .._statistics.overruns import overruns_of
+from .._statistics.reference import require_ranking
 from .._statistics.samples import CONFIDENCE, critical_rank_difference
 from .._statistics.standings import Standings
 from .._statistics.summary import described
-from .captions import remarks, subject
+from .captions import overrun_text, remarks, subject
 from .sheet import Column, Sheet
 
 
@@ -32,6 +35,7 @@ class Ranking:
     @classmethod
     def of(cls, standings: Standings) -> "Ranking":
         cells, results = standings.cells, standings.results
+        require_ranking(results, standings.estimator.metric)
         row, names = standings.rows()
         known = cells.implementable() & np.isfinite(standings.estimate.value)
         used = np.flatnonzero(known & (row >= 0))
@@ -39,11 +43,13 @@ class Ranking:
         setting = cells.settings()
         grid = np.full((setting.max() + 1, len(methods)), -1)
         grid[setting[used], column] = used
-        complete = (grid >= 0).all(axis=1)
+        scored = np.isfinite(standings.contest.score[standings.representative[grid]])
+        complete = (grid >= 0).all(axis=1) & scored.any(axis=1)
         if len(methods) < 2 or complete.sum() < 2:
             raise AnalysisError(
                 "ranks need two methods with different results, and two cases or settings in which "
-                "every method has a value; --where can leave a method out"
+                "every method has a value on the same seeds, and some method keeps the constraint; "
+                "--where can leave a method out"
             )
         firsts = cells.table.iloc[np.unique(setting, return_index=True)[1]]
         problem = group_rows(firsts[complete], problem_keys(results) or setting_keys(results))[0]
@@ -59,10 +65,16 @@ class Ranking:
     def count(self) -> int:
         return int(self.problem.max()) + 1
 
-    def values(self) -> Floats:
-        """[setting, method]. Twins have the same value."""
-        values: Floats = self.standings.estimate.value[self.standings.twin[self.grid]]
-        return values
+    def disqualified(self) -> Mask:
+        """[setting, method]"""
+        cells = self.standings.representative[self.grid]
+        disqualified: Mask = self.standings.contest.disqualified[cells]
+        return disqualified
+
+    def badness(self) -> Floats:
+        """[setting, method], on shared seeds. It is infinite for a method that is disqualified."""
+        score = self.standings.contest.score[self.standings.representative[self.grid]]
+        return np.where(np.isnan(score), np.inf, score)
 
     def average(self, values: Floats | Mask) -> Floats:
         """Over the settings, which is the first axis, with the same weight for each problem."""
@@ -71,8 +83,7 @@ class Ranking:
 
     def mean_ranks(self) -> Floats:
         """1 is the best, and methods that tie share the mean of their ranks."""
-        badness = pd.DataFrame(self.standings.sign * self.values())
-        return self.average(np.asarray(badness.rank(axis="columns")))
+        return self.average(np.array(pd.DataFrame(self.badness()).rank(axis="columns")))
 
     def distances(self) -> tuple[Floats, bool]:
         """[setting, method]: how far each value is from the best; and whether that is a ratio.
@@ -80,25 +91,29 @@ class Ranking:
         Ratios need positive values. Otherwise it is the difference, which for the objective is a
         share of the best.
         """
-        values, sign = self.values(), self.standings.sign
-        best = sign * (sign * values).min(axis=1, keepdims=True)
-        if (values > 0).all():
-            return (values / best) ** sign, True
-        scale = np.abs(best) if self.standings.estimator.metric.name == "objective" else 1.0
+        badness, sign = self.badness(), self.standings.sign[self.grid]
+        ranked = np.isfinite(badness)
+        values, best = sign * badness, sign * badness.min(axis=1, keepdims=True)
+        if (values[ranked] > 0).all():
+            return np.where(ranked, np.abs(values / best) ** sign, np.inf), True
+        scale = np.abs(best) if self.standings.estimator.metric.better == BY_SENSE else 1.0
         return np.abs(values - best) / np.where(scale > 0, scale, 1.0), False
 
     def notes(self) -> list[str]:
-        several = len(self.grid) > self.count
+        several, lack = len(self.grid) > self.count, "some method has no value there"
+        if self.standings.contest.disqualified.any():
+            lack = f"all methods are disqualified or {lack}"
         return [
-            f"Each {self.noun} counts once, whatever its number of settings." if several else "",
-            f"Left out, since some method has no value there: {listed(self.left_out)}."
-            if self.left_out
+            "A method that is disqualified in a setting ranks last there."
+            if self.disqualified().any()
             else "",
+            f"Each {self.noun} counts once, whatever its number of settings." if several else "",
+            f"Left out, since {lack}: {listed(self.left_out)}." if self.left_out else "",
         ]
 
     def frame(self) -> pd.DataFrame:
         """A row for each method, from the best mean rank down."""
-        badness = self.standings.sign * self.values()
+        badness, standings = self.badness(), self.standings
         frame = pd.DataFrame(
             {
                 "method": self.names,
@@ -109,6 +124,12 @@ class Ranking:
                 "best": self.standings.best()[self.grid].sum(axis=0),
             }
         )
+        overruns = overruns_of(standings.results, standings.estimator.metric)
+        for name, means in overruns.measures.items():
+            frame[name] = self.average(means[self.grid])
+            frame["disqualified"] = self.disqualified().sum(axis=0)
+        if log_words(standings.results):
+            frame["scope"] = max(scopes(standings.results), key=lambda scope: scope != "population")
         frame = frame.sort_values("mean_rank", kind="stable", ignore_index=True)
         return described(frame, self.standings.results, self.standings.estimator)
 
@@ -133,7 +154,8 @@ class Ranking:
             f"differ by more than {critical} differ clearly (Nemenyi's test at {estimator.level} "
             "confidence).",
             *self.notes(),
-            self.standings.twins_note(),
+            self.standings.seeds_note(),
+            self.standings.equivalence_note(),
             *remarks(results, estimator.metric),
         ]
         values = [
@@ -141,6 +163,11 @@ class Ranking:
             Column("First", list(map(str, frame["first"]))),
             Column("Not clearly worse", list(map(str, frame["best"]))),
         ]
+        if self.disqualified().any():
+            values.append(Column("Disqualified", list(map(str, frame["disqualified"]))))
+            for name in frame.filter(["infeasibility", "rounds_played"]).columns:
+                means = [overrun_text(name, each) for each in frame[name].tolist()]
+                values.append(Column(f"Mean {name.replace('_', ' ')}", means))
         labels = [Column("Method", frame["method"].tolist(), numeric=False)]
         return Sheet(labels, values, " ".join(filter(None, sentences)))
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from .._data.keys import printable
+from .._formulas import HiddenFormulas
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,25 @@ class Sheet:
         """The subheading that stands above a row, or nothing, in a table that starts at `first`."""
         starts = self.sections and (row == first or self.sections[row] != self.sections[row - 1])
         return self.sections[row] if starts else ""
+
+
+def keeping_formulas(sheet: Sheet, write: Callable[[Sheet], str]) -> str:
+    """What `write` gives, but that the formulas between dollar signs pass as they are."""
+    formulas = HiddenFormulas()
+
+    def hidden(texts: Sequence[str]) -> list[str]:
+        return [formulas.hide(printable(text)) for text in texts]
+
+    labels, values = (
+        [
+            replace(each, heading=hidden([each.heading])[0], cells=hidden(each.cells))
+            for each in part
+        ]
+        for part in (sheet.labels, sheet.values)
+    )
+    (caption,), sections = hidden([sheet.caption]), hidden(sheet.sections)
+    sheet = replace(sheet, labels=labels, values=values, caption=caption, sections=sections)
+    return formulas.reveal(write(sheet))
 
 
 def _aligned(sheet: Sheet, escape: Callable[[str], str], bold: str) -> list[tuple[str, ...]]:

@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from .._data.keys import METHOD, applies, capitalized, floats, value_label, varying_within
-from .._data.results import Results
+from .._data.keys import METHOD, applies, floats, value_label, varying_within
+from .._data.results import Results, names_of
 from .._numbers import decimals_for, interval, number
 from .._statistics.estimator import Estimator
-from .captions import remarks, subject
+from .._statistics.pairs import pair_noun, pairing_words
+from .captions import opening, overrun_text, remarks, subject
 from .sheet import Column, Sheet
 
 _STATISTICS = {"mean": "mean", "median": "median", "iqm": "IQM", "ratio_of_means": "ratio of means"}
@@ -49,16 +50,23 @@ def _value_columns(table: pd.DataFrame, level: str) -> list[Column]:
     def counts(name: str) -> Column:
         return Column(name, [str(count) for count in table[name].tolist()])
 
+    sizes = [counts(name) for name in ("seeds", "instances") if name in table]
     if "slope" in table:
         fits = Column("line fits", ["yes" if each else "no" for each in table["fits"]], False)
-        return [counts("seeds"), counts("horizons"), numbers("slope", "slope"), intervals(""), fits]
+        return [*sizes, counts("horizons"), numbers("slope", "slope"), intervals(""), fits]
     first, *others = (numbers(text, name) for name, text in _STATISTICS.items() if name in table)
-    columns = [counts("seeds"), first, intervals(""), *others]
+    columns = [*sizes, first, intervals(""), *others]
     if "outliers" in table and table["outliers"].any():
         columns.append(counts("outliers"))
+    for name in table.filter(["infeasibility", "rounds_played"]).columns:
+        means = [overrun_text(name, value) for value in table[name].tolist()]
+        columns.append(Column(name.replace("_", " "), means))
+    if "disqualified" in table:
+        marks = ["yes" if each else "" for each in table["disqualified"]]
+        columns.append(Column("disqualified", marks, numeric=False))
     if "baseline" in table:
         columns.append(Column("baseline", table["baseline"].tolist(), numeric=False))
-        if ((table["pairs"] > 0) & (table["pairs"] != table["seeds"])).any():
+        if ((table["pairs"] > 0) & (table["pairs"] != table.get("trials", table["seeds"]))).any():
             columns.append(counts("pairs"))
         columns += [numbers("difference", "difference", "+"), intervals("difference_", "+")]
         columns.append(Column("won", [_percent(share) for share in table["won"].tolist()]))
@@ -66,7 +74,7 @@ def _value_columns(table: pd.DataFrame, level: str) -> list[Column]:
 
 
 def _sentences(results: Results, table: pd.DataFrame, estimator: Estimator) -> list[str]:
-    about = subject(results, estimator.metric)
+    about, title = subject(results, estimator.metric), opening(results, estimator.metric)
     intervals = f"with {estimator.level} bootstrap intervals"
     if "slope" in table:
         return [
@@ -75,16 +83,18 @@ def _sentences(results: Results, table: pd.DataFrame, estimator: Estimator) -> l
             "An exponent describes the trend only where a line fits the points on logarithmic "
             "scales, which takes three horizons.",
         ]
-    if "iqm" in table:
-        sentences = [
-            f"{capitalized(about)} over seeds, {intervals}. IQM is the interquartile mean."
-        ]
+    if "iqm" in table and "instances" not in table:
+        sentences = [f"{title} over seeds, {intervals}. IQM is the interquartile mean."]
     else:
-        sentences = [f"{capitalized(about)}, {intervals}.", estimator.explain(results)]
+        sentences = [
+            f"{title}, {intervals}.",
+            estimator.explain(results),
+        ]
     if "pairs" in table and table["pairs"].any():
+        won = f"; won is the share of {pair_noun(results)}s on which the row does strictly better."
         sentences.append(
-            "The difference is the row less its baseline, paired by seed; won is the share of "
-            "seeds on which the row does strictly better."
+            f"The difference is the row less its baseline, paired by {pairing_words(results)}"
+            + (won if table["won"].notna().any() else ".")
         )
     return sentences
 
@@ -99,9 +109,11 @@ def summary_sheet(
     estimator = Estimator.for_tests(
         results, table.attrs["metric"], table.attrs["statistic"], confidence
     )
+    names = names_of(results)
+    keys = _key_columns(table, lambda key, value: label(key, names.shortened(key, value)))
     labels, values = (
         [column for column in columns if any(column.cells)]
-        for columns in (_key_columns(table, label), _value_columns(table, estimator.level))
+        for columns in (keys, _value_columns(table, estimator.level))
     )
     sentences = [*_sentences(results, table, estimator), *remarks(results, estimator.metric)]
     return Sheet(labels, values, " ".join(filter(None, sentences)))

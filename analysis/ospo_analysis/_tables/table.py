@@ -5,13 +5,16 @@ import pandas as pd
 
 from .._data.keys import capitalized, group_rows, records, value_text
 from .._data.results import Results, names_of, tuning_of
-from .._numbers import Integers, interval, number
+from .._numbers import Integers, decimals_showing, interval, number
+from .._statistics.caveats import caveat_columns, warn_if_unfair
 from .._statistics.estimator import Estimator
-from .._statistics.metrics import telling_keys
+from .._statistics.metrics import UNSTATED, telling_keys
+from .._statistics.overruns import overruns_of
+from .._statistics.pairs import counts_of
 from .._statistics.samples import CONFIDENCE
 from .._statistics.standings import Standings
 from .._statistics.summary import described
-from .captions import remarks, subject
+from .captions import opening, overrun_text, remarks
 from .sheet import Column, Sheet
 
 SPREADS = ("se", "interval", "none")
@@ -21,13 +24,14 @@ _MOST_ACROSS = 6  # settings; more become rows, unless the methods are more stil
 def table_frame(standings: Standings) -> pd.DataFrame:
     frame = standings.cells.table.copy()
     frame["statistic"] = standings.estimator.name
-    frame["seeds"] = standings.samples.sizes
+    frame = frame.assign(**counts_of(standings.results, standings.samples))
     frame["value"], frame["low"], frame["high"] = standings.estimate
     frame["standard_error"] = standings.samples.standard_error()
     frame["best"] = standings.best()
     if tuning := tuning_of(standings.results):
         for key in tuning.keys:
             frame[key] = standings.cells.column(key)
+    frame = frame.assign(**caveat_columns(standings.results, standings.estimator.metric))
     return described(frame, standings.results, standings.estimator)
 
 
@@ -43,6 +47,7 @@ def table(
     `best` marks a setting's best method and those that are not clearly worse.
     """
     estimator = Estimator.for_tests(results, metric, statistic, confidence)
+    warn_if_unfair(results, estimator.metric)
     return table_frame(Standings.of(results, estimator))
 
 
@@ -62,15 +67,15 @@ def _split_keys(standings: Standings) -> tuple[list[str], list[str]]:
 
 
 def _entries(standings: Standings, spread: str) -> tuple[list[str], list[str]]:
-    """Each cell's value and spread."""
+    """Each cell's value and spread. One much steadier than the rest has more decimals."""
     values, lows, highs = (each.tolist() for each in standings.estimate)
-    places = standings.decimals.tolist()
+    places, errors = standings.decimals.tolist(), standings.samples.standard_error().tolist()
     spreads = [""] * len(values)
-    if spread == "interval":
-        spreads = list(map(interval, lows, highs, places))
-    elif spread == "se":
-        errors = map(number, standings.samples.standard_error().tolist(), places)
-        spreads = [f"± {error}" if error else "" for error in errors]
+    for cell, error in enumerate(errors if spread != "none" else ()):
+        if (own := decimals_showing(error, places[cell])) is not None:
+            places[cell] = own
+            ends = interval(lows[cell], highs[cell], own)
+            spreads[cell] = f"± {number(error, own)}" if spread == "se" else ends
     return list(map(number, values, places)), spreads
 
 
@@ -80,20 +85,36 @@ def _caption(standings: Standings, spread: str) -> str:
         "se": "± gives the standard error.",
         "interval": f"Brackets give {estimator.level} bootstrap intervals.",
     }
-    better = "lower" if standings.sign > 0 else "higher"
+    better = standings.by_sense("lower", "higher") or "a lower cost or a higher reward"
+    direction = "" if estimator.metric.better == UNSTATED else f"; {better} is better"
     bold = "Bold marks the best method in each setting"
     if standings.comparisons:
         bold += f", and those not clearly worse ({standings.correction})"
     sentences = [
-        f"{capitalized(subject(results, estimator.metric))}; {better} is better.",
+        f"{opening(results, estimator.metric)}{direction}.",
         estimator.explain(results),
         spreads.get(spread, "") if standings.samples.sizes.max() > 1 else "",
         f"{bold}." if standings.best().any() else "",
+        standings.seeds_note(),
         standings.oracles_note(),
-        standings.twins_note(),
+        standings.equivalence_note(),
         *remarks(results, estimator.metric),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _overrun_columns(standings: Standings, cells: list[int], heading: str) -> list[Column]:
+    """What stands beside a column of values in which some method is disqualified."""
+    overruns = overruns_of(standings.results, standings.estimator.metric)
+    if not overruns.disqualified[[cell for cell in cells if cell >= 0]].any():
+        return []
+    return [
+        Column(
+            capitalized(name.replace("_", " ")) + (f" ({heading})" if heading else ""),
+            [overrun_text(name, means[cell]) if cell >= 0 else "" for cell in cells],
+        )
+        for name, means in overruns.measures.items()
+    ]
 
 
 def table_sheet(standings: Standings, spread: str = "se", rows: str | None = None) -> Sheet:
@@ -102,7 +123,7 @@ def table_sheet(standings: Standings, spread: str = "se", rows: str | None = Non
     section, sections = _named_groups(standings, down)
     method, methods = standings.rows()
     setting, settings = _named_groups(standings, across)
-    settings = [each or capitalized(standings.estimator.metric.label) for each in settings]
+    settings = [each or standings.estimator.metric.title for each in settings]
     if rows == "settings" or (rows is None and len(settings) > max(_MOST_ACROSS, len(methods))):
         corner, row, labels, column, headings = "Setting", setting, settings, method, methods
     else:
@@ -114,15 +135,17 @@ def table_sheet(standings: Standings, spread: str = "se", rows: str | None = Non
     kept = np.flatnonzero((grid >= 0).any(axis=1)).tolist()
     values, spreads = ([*each, ""] for each in _entries(standings, spread))  # -1 gives a blank
     best = [*standings.best().tolist(), False]
-    columns = [
-        Column(
-            heading,
-            [values[cell] for cell in cells],
-            bold=[best[cell] for cell in cells],
-            spreads=[spreads[cell] for cell in cells],
+    columns = []
+    for heading, cells in zip(headings, grid[kept].T.tolist(), strict=True):
+        columns.append(
+            Column(
+                heading,
+                [values[cell] for cell in cells],
+                bold=[best[cell] for cell in cells],
+                spreads=[spreads[cell] for cell in cells],
+            )
         )
-        for heading, cells in zip(headings, grid[kept].T.tolist(), strict=True)
-    ]
+        columns += _overrun_columns(standings, cells, heading if len(headings) > 1 else "")
     return Sheet(
         [Column(corner, [labels[each % len(labels)] for each in kept], numeric=False)],
         columns,
@@ -143,6 +166,8 @@ def choices_sheet(results: Results) -> Sheet | None:
         Column(key, list(map(value_text, choices[key].tolist())), choices[key].dtype.kind in "iuf")
         for key in tuning.keys
     ]
-    values.append(Column("Candidates", list(map(str, choices["candidates"]))))
-    caption = "The values that tuning chose, and how many candidates it chose among."
+    caption = "The values that tuning chose."
+    if "candidates" in choices:
+        values.append(Column("Candidates", list(map(str, choices["candidates"]))))
+        caption = "The values that tuning chose, and how many candidates it chose among."
     return Sheet([each for each in labels if any(each.cells)], values, caption)

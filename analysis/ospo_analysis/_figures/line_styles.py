@@ -39,6 +39,7 @@ _LOSSES = {
     "log_link": Look("#332288", "<", _DASH_DOT),
     "tuned": Look("#009E73", "*"),
     "tuned_v1": Look("#999933", ">", _DASHED),
+    "tuned_v2": Look("#117733", "v", _LONG),
     "saa": Look("#888888", "X", _DASH_DOT),
     "true_model": Look("#000000", "+", _DOTTED),
     "hindsight": Look("#000000", "x", _DASH_DOTS),
@@ -60,6 +61,7 @@ _MODELS = {
     "mlp": ("full", _SOLID),
     "forest": ("left", _DOTTED),
     "blend": ("right", _DASH_DOT),
+    "robust_blend": ("top", _LONG),
 }
 _VARIANT_FILLS = ("full", "none", "left", "right", "top")
 _VARIANT_DASHES = (_SOLID, _DASHED, _DOTTED, _DASH_DOT, _LONG, _DASH_DOTS)
