@@ -1,4 +1,7 @@
-"""Times a round of ospo.Policy beside the same round in C, taking turns on one core."""
+"""Times a round of ospo.Policy beside the same round in C, taking turns on one core.
+
+Then plays a long horizon of `tuned`, for its worst round and the size of its saved state.
+"""
 
 import ctypes
 import statistics
@@ -12,6 +15,7 @@ import ospo
 from timing import PROGRAM, take_one_core
 
 ROUNDS, TURNS, FEATURES, ITEMS, RESOURCES = 5000, 9, 5, 10, 3
+LONG_ROUNDS = 50_000
 METHODS = {
     "spo_plus, linear": {"loss": "spo_plus", "model": "linear"},
     "spo_plus, mlp": {"loss": "spo_plus", "model": "mlp"},
@@ -43,12 +47,33 @@ def from_c(policy: ospo.Policy, arrays: list[Floats]) -> Floats:
     return decisions
 
 
-def main() -> None:
-    print(take_one_core())
+def draw_rounds(rounds: int) -> list[Floats]:
     draw = np.random.default_rng(1)
-    features = draw.normal(size=(ROUNDS, FEATURES))
-    reward = features @ draw.normal(size=(FEATURES, ITEMS)) + draw.normal(size=(ROUNDS, ITEMS))
-    arrays = [features, reward, draw.uniform(size=(ROUNDS, RESOURCES, ITEMS))]
+    features = draw.normal(size=(rounds, FEATURES))
+    reward = features @ draw.normal(size=(FEATURES, ITEMS)) + draw.normal(size=(rounds, ITEMS))
+    return [features, reward, draw.uniform(size=(rounds, RESOURCES, ITEMS))]
+
+
+def time_worst_round(name: str, method: dict[str, object]) -> None:
+    policy = ospo.Policy({**PROBLEM, **method, "horizon": LONG_ROUNDS})
+    costs, sizes = [], []
+    for features, reward, consumption in zip(*draw_rounds(LONG_ROUNDS), strict=True):
+        start = time.process_time()
+        policy.decide(features)
+        policy.observe(reward, consumption)
+        costs.append(1e3 * (time.process_time() - start))
+        if len(costs) in (100, LONG_ROUNDS):
+            sizes.append(len(policy.save()) / 1e6)
+    mean, worst = statistics.mean(costs), max(costs)
+    figures = (mean, float(np.quantile(costs, 0.999)), worst)
+    print(
+        f"{name:18}" + "".join(f"{figure:8.3g}" for figure in figures),
+        f"{worst / mean:7.0f}" + "".join(f"{size:10.3g}" for size in sizes),
+    )
+
+
+def compare_with_c() -> None:
+    arrays = draw_rounds(ROUNDS)
     print(f"CPU microseconds a round, training included: the median of {TURNS} turns of {ROUNDS}")
     print(f"{'':18}{'C':>8}{'Python':>8}{'more':>8}{'ratio':>8}")
     for name, method in METHODS.items():
@@ -65,6 +90,15 @@ def main() -> None:
             turns.append([*costs, costs[1] - costs[0], costs[1] / costs[0]])
         medians = map(statistics.median, zip(*turns, strict=True))
         print(f"{name:18}" + "".join(f"{median:8.1f}" for median in medians))
+
+
+def main() -> None:
+    print(take_one_core())
+    compare_with_c()
+    print(f"\nCPU milliseconds a round over {LONG_ROUNDS:,} rounds, and megabytes saved")
+    print(f"{'':18}{'mean':>8}{'99.9%':>8}{'worst':>8}{'ratio':>8}{'after 100':>10}{'at end':>10}")
+    time_worst_round("tuned", {"loss": "tuned"})
+    time_worst_round("tuned_v1", {"loss": "tuned_v1"})
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ BINARIES = from_file("binaries.lp").also("horizon=200")
 BOUND = Side(f"{grid(20)} {BALANCE} report.offline_bound=true loss=hindsight")
 
 ROWS = {
-    "grid": Row("5 x 5 grid, LP against built-in", from_file("grid.lp"), Side(grid(5), 50), 40),
+    "grid": Row("5 x 5 grid, LP against built-in", from_file("grid.lp"), Side(grid(5), 50), 30),
     "assignment": against_release("10 x 10 assignment", from_file("assignment.lp"), 12),
     "binaries": against_release("32 binaries", BINARIES, 5),
     "binaries-cached": against_release(

@@ -43,3 +43,18 @@ def sweep(program: Path, config: Path, *overrides: str) -> list[dict[str, str]]:
 def mean_seconds(program: Path, config: Path, *overrides: str) -> float:
     """The CPU time of a trial, which leaves out the program's start."""
     return statistics.mean(float(row["seconds"]) for row in sweep(program, config, *overrides))
+
+
+def measure(config: Path, overrides: list[str]) -> tuple[float, float]:
+    """The CPU seconds of one trial, and the peak megabytes of its process."""
+    results = config.with_suffix(".h5")
+    results.unlink(missing_ok=True)
+    command = [str(PROGRAM), "run", str(config), "-o", str(results), *overrides]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        assert process.stderr
+        said = process.stderr.read().decode()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"ospo failed:\n{said}")
+    (trial,) = csv.DictReader(io.StringIO(output(PROGRAM, "export", results)))
+    return float(trial["seconds"]), usage.ru_maxrss / 1024

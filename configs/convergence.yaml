@@ -1,10 +1,10 @@
-# How the gap to the offline optimum (hard mode) and the infeasibility (soft mode) fall with the
-# horizon, for a policy that knows the mean outcome. The budgets bind.
+# How the gap to the fluid bound, which stands for the paper's OPT, and the infeasibility (soft
+# mode) fall with the horizon, for a policy that knows the mean outcome. The budgets bind.
 name: convergence
 problem: {kind: knapsack, items: 10, accept: 3}
 resources: {count: 3, upper: 20}
 data: {kind: polynomial, features: 5}
-report: {offline_bound: true}
+report: {fluid_bound: true}
 sweep:
   horizon: [250, 500, 1000, 2000, 4000, 8000, 16000, 32000]
   degree: 6

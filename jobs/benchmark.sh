@@ -11,10 +11,19 @@ benchmarks=(
     "--regions|regions.py|-|three regions from LP files, beside PyEPO"
     "--growth|growth.py|-|methods at ten times the items, resources, features, labels and rounds"
     "--feedback|feedback.py|-|learning from partial feedback, beside Vowpal Wabbit if it is there"
+    "--floor|floor.py|-|the mean and the worst seed of tuned on your configs, under each feedback"
     "--weights|weights.py|-|a knapsack with weights, against the paper's"
-    "--live|live_round.py||a round of ospo.Policy, beside the same round in C"
+    "--offline|offline.py||the offline bound of order fulfilment, beside HiGHS"
+    "--prices|prices.py||the prices of tuned on published problems, beside the other rules"
+    "--labels|labels.py|-|a categorical feature of 2,000 labels, against one of 20"
+    "--sparse|sparse.py|scipy|2,000 item names against 20, and a trial of order fulfilment"
+    "--live|live_round.py||a round of ospo.Policy, beside the same round in C, and the worst round"
     "--plugins|plugins.py|sklearn|what ospo adds to a policy or a model in Python"
 )
+
+takes_arguments() {
+    grep -q '^import argparse' "$root/benchmarks/$1"
+}
 
 usage() {
     local row
@@ -23,7 +32,7 @@ usage() {
     for row in "${benchmarks[@]}"; do
         printf '  %-10s %s\n' "${row%%|*}" "${row##*|}"
     done
-    printf '\n%s' "The first is the default." "--compare, --ratios, --regions and --feedback have a --help of their own."
+    printf '\n%s' "The first is the default." "Those that take arguments have a --help of their own."
     echo
 }
 
@@ -39,8 +48,8 @@ for row in "${benchmarks[@]}"; do
         break
     fi
 done
-IFS='|' read -r flag script needs _ <<<"$chosen"
-if [[ ! $flag =~ ^--(compare|ratios|regions|feedback)$ && $# -gt 0 ]]; then
+IFS='|' read -r _ script needs _ <<<"$chosen"
+if [[ $# -gt 0 ]] && ! takes_arguments "$script"; then
     usage >&2
     exit 2
 fi

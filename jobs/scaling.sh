@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Measures the figures of docs/performance.md on many ranks, in about two minutes. It needs two idle
+# Measures the figures of docs/performance.md on many ranks, in about three minutes. It needs two idle
 # cores and 2 GB under TMPDIR. OSPO names the program (default build/ospo), REPEATS the number of
-# timed pairs (3), and SEEDS their seeds (40).
+# timed pairs (3), and SEEDS their seeds (40). `jobs/scaling.sh crowd` does the run on 128 ranks alone.
 set -euo pipefail
 export LC_ALL=C OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
@@ -39,6 +39,42 @@ root_memory() {
   sed -n "s/.*root's memory //p" log
 }
 
+# The sum of the proportional set sizes of a process's children, in MB.
+children_megabytes() {
+  { sed 's|[0-9]\+|/proc/&/smaps_rollup |g' /proc/"$1"/task/*/children | xargs -r cat; } 2>/dev/null |
+    awk '/^Pss:/ { sum += $2 } END { printf "%.0f", sum * 1024e-6 }' || true
+}
+
+# column_of FILE NAME
+column_of() {
+  "$ospo" export "$1" | awk -F, -v name="$2" '
+    NR == 1 { for (i = 1; i <= NF; i++) if ($i == name) column = i; next } { print $column }'
+}
+
+# Far more ranks than cores, so this shows the protocol, the file and the memory, but no speed.
+crowd() {
+  local ranks=128 sweep=("$knapsack" horizon=100 seed=1..200) launcher now peak=0
+  echo "The knapsack config at 100 rounds, on $ranks ranks that share $(nproc) cores"
+  seconds on_two_ranks "${sweep[@]}" -o few.h5 >/dev/null
+  SECONDS=0
+  mpirun -n "$ranks" --oversubscribe --bind-to none --mca mpi_yield_when_idle 1 \
+    "$ospo" run --timing "${sweep[@]}" -o crowd.h5 >/dev/null 2>log &
+  launcher=$!
+  while kill -0 "$launcher" 2>/dev/null; do
+    now=$(children_megabytes "$launcher")
+    peak=$((now > peak ? now : peak))
+    sleep 1
+  done
+  wait "$launcher" || { cat log >&2 && return 1; }
+  cmp <(column_of few.h5 checksum) <(column_of crowd.h5 checksum)
+  echo "  $(column_of crowd.h5 rank | wc -l) trials in $SECONDS s, with the same checksums as on 2"
+  echo "  $(column_of crowd.h5 rank | sort -u | wc -l) ranks ran some; together they held $peak MB"
+  sed -n 's/^timing:/ /p' log
+}
+
+crowd
+[[ ${1:-} != crowd ]] || exit 0
+
 echo "The knapsack config: 2 ranks, against two runs of half the seeds side by side"
 for ((repeat = 0; repeat < ${REPEATS:-3}; repeat++)); do
   apart=$(seconds side_by_side)
@@ -46,9 +82,7 @@ for ((repeat = 0; repeat < ${REPEATS:-3}; repeat++)); do
   awk -v a="$together" -v b="$apart" 'BEGIN { printf "  %s / %s = %.3f\n", a, b, a / b }'
 done
 sed -n 's/^timing: \(trials\)/  \1/p' log
-trial_seconds=$("$ospo" export both.h5 | awk -F, '
-  NR == 1 { for (i = 1; i <= NF; i++) if ($i == "seconds") column = i; next }
-  { sum += $column } END { print sum / (NR - 1) }')
+trial_seconds=$(column_of both.h5 seconds | awk '{ sum += $1 } END { print sum / NR }')
 
 echo "The root's memory, MPI's own included"
 seconds on_two_ranks "$knapsack" horizon=1 noise=0 loss=saa seed=1 -o one.h5 >/dev/null

@@ -46,21 +46,6 @@ install_packages() {
         "${absent[@]}" >/dev/null
 }
 
-# Without root, the two small libraries that clusters seldom have are unpacked into deps/.
-unpack_packages() {
-    local package
-    have apt-get || return 0
-    for package in "$@"; do
-        [[ $package == librandom123-dev || $package == libcsv-dev ]] || continue
-        say "Unpacking $package into deps/"
-        mkdir -p "deps/$package"
-        (
-            cd "deps/$package" && apt-get -qq download "$package" &&
-                dpkg-deb --fsys-tarfile ./*.deb | tar -x --strip-components=2
-        ) || say "Could not download $package"
-    done
-}
-
 require_build_tools() {
     local compiler=${CC:-cc} absent=()
     have "${compiler%% *}" || absent+=(build-essential)
@@ -80,12 +65,9 @@ configure() {
     fi
     log=$(cmake "${arguments[@]}" 2>&1) && return 0
     mapfile -t packages < <(sed -n 's/.*(Debian: \([^)]*\)).*/\1/p' <<<"$log" | tr ' ' '\n')
-    if can_install; then
-        install_packages "${packages[@]}"
-    else
-        unpack_packages "${packages[@]}"
-    fi
-    cmake "${arguments[@]}" >/dev/null || die "the build could not be configured"
+    if can_install; then install_packages "${packages[@]}"; fi
+    cmake "${arguments[@]}" >/dev/null || 
+        die "the build could not be configured; without root or modules, see environment.yml"
 }
 
 # build_targets [TARGET...]

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Measures the tuned preset against the paper's methods, and prints the tables of docs/tuned.md.
-# See --help.
+# Measures the tuned preset against its rivals, and prints the tables of docs/tuned.md and the
+# airline table of docs/baselines.md. See --help.
 set -euo pipefail
 root=$(realpath -- "$(dirname "$0")/..")
 
@@ -11,4 +11,5 @@ require_python
 build_targets ospo
 allow_mpirun
 cd "$OLDPWD"
-PYTHONPATH=$root/analysis exec "$python" "$root/benchmarks/tuned.py" --ranks "$(cores)" "$@"
+PYTHONPATH=$root/analysis:$root/jobs exec "$python" -B "$root/benchmarks/tuned.py" \
+    --ranks "$(cores)" "$@"

@@ -75,6 +75,8 @@ pmi_plugins() {
 use_launcher() {
   local path
   launcher=("$1")
+  # Else steps inherit the job's --export=NONE, and so does the srun inside mpirun.
+  export SLURM_EXPORT_ENV=ALL
   if [[ $1 == srun ]]; then
     # With --wait, the ranks that outlive a crashed one do not hold the nodes to the time limit.
     launcher+=(${2:+"--mpi=$2"} --wait=120 --export=ALL)
@@ -83,6 +85,17 @@ use_launcher() {
     # Intel's mpirun is a script around this one, and would die of the signal that it must pass on.
     launcher=("${path%/*}/mpiexec.hydra")
   fi
+}
+
+# A job that named no number of tasks gets one for each CPU, where Slurm would start one a node.
+# Every launcher reads these variables. The list of CPUs reads as in "72(x2),36".
+use_every_cpu() {
+  [[ -z $SLURM_NTASKS$SLURM_NTASKS_PER_NODE && -n $SLURM_JOB_CPUS_PER_NODE ]] || return 0
+  local sum
+  sum=$(sed 's/(x/*(/g; s/,/+/g' <<<"$SLURM_JOB_CPUS_PER_NODE")
+  export SLURM_NTASKS=$((sum)) SLURM_TASKS_PER_NODE=$SLURM_JOB_CPUS_PER_NODE
+  export SLURM_CPUS_PER_TASK=1 SRUN_CPUS_PER_TASK=1
+  unset SLURM_TRES_PER_TASK
 }
 
 # The site's launcher; else srun, where it can connect the ranks; else mpirun.

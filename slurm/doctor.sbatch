@@ -10,13 +10,13 @@ source "$OSPO_SLURM/common.sh"
 
 # Fails unless the ranks were connected. Sets `status` to the doctor's.
 try_launcher() {
-  local report
+  local report start=$SECONDS
   echo "trying:    ${launcher[*]}"
   status=0
   report=$(timeout --kill-after=10 90 "${launcher[@]}" "$OSPO" doctor "$folder" </dev/null 2>&1) ||
     status=$?
   printf '%s\n' "$report"
-  if ((status == 124 || status == 137)); then say "it did not end within 90 seconds"; fi
+  if ((status != 0 && SECONDS - start >= 90)); then say "it did not end within 90 seconds"; fi
   grep -q '^ranks: ' <<<"$report"
 }
 

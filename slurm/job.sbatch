@@ -28,10 +28,17 @@ while [[ $1 =~ ^OSPO(_[A-Z]+)?= ]]; do
   shift
 done
 
-# Slurm runs a copy of this script, and remembers where the original is.
-if [[ -z $OSPO_SLURM && -n $SLURM_JOB_ID ]]; then
-  OSPO_SLURM=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p')
-  OSPO_SLURM=${OSPO_SLURM%/*.sbatch*}
+# One element of an array has the array's own id, which to Slurm's commands means all of them.
+job=$SLURM_JOB_ID
+[[ -z $SLURM_ARRAY_TASK_ID ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+
+# A wrapper runs this script where it lies. Slurm runs a copy, and remembers where the original is.
+if [[ -z $OSPO_SLURM ]]; then
+  OSPO_SLURM=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")
+  if [[ ! -f $OSPO_SLURM/common.sh && -n $job ]]; then
+    OSPO_SLURM=$(scontrol show job "$job" | sed -n 's/^ *Command=//p')
+    OSPO_SLURM=${OSPO_SLURM%/*.sbatch*}
+  fi
 fi
 if [[ -z $SLURM_JOB_ID || ! -f $OSPO_SLURM/common.sh ]]; then
   echo "ospo: give this script to sbatch, from beside common.sh or with OSPO_SLURM=FOLDER" >&2
@@ -57,7 +64,7 @@ has_launched() {
 
 # Whether the job is in the grace time of a preemption, whose first TERM does not reach this shell.
 is_preempted() {
-  [[ $(SLURM_TIME_FORMAT=standard squeue --noheader --job="$SLURM_JOB_ID" --Format=PreemptTime) == [0-9]* ]]
+  [[ $(SLURM_TIME_FORMAT=standard squeue --noheader --job="$job" --Format=PreemptTime) == [0-9]* ]]
 }
 
 # Sets `status`. In the background, since a shell runs no trap while it waits for a foreground command.
@@ -79,22 +86,22 @@ made_progress() {
 }
 
 requeue() {
-  say "$(count left) trials are left; requeueing job $SLURM_JOB_ID"
+  say "$(count left) trials are left; requeueing job $job"
   # The requeue ends this script with TERM, and the lines after it must still run.
   trap '' TERM
-  if ! scontrol requeue "$SLURM_JOB_ID"; then
+  if ! scontrol requeue "$job"; then
     say "Slurm would not requeue the job; submit the same command again to resume"
     return
   fi
   # Else it is held back for two minutes.
-  scontrol update JobId="$SLURM_JOB_ID" StartTime=now+2 || true
+  scontrol update JobId="$job" StartTime=now+2 || true
 }
 
 load_site
 find_program
 parse_run_arguments "$@"
 restarts=${SLURM_RESTART_COUNT:-0}
-say "job $SLURM_JOB_ID, launch $((restarts + 1)), $(date '+%F %T %Z'), on $SLURM_JOB_NODELIST"
+say "job $job, launch $((restarts + 1)), $(date '+%F %T %Z'), on $SLURM_JOB_NODELIST"
 
 done_before=0 failed_before=0 unfilled_before=$(count unfilled) replaces=false
 # A later launch must keep what the first one did.
@@ -106,6 +113,7 @@ else
   done_before=$(count 'done') failed_before=$(count failed)
 fi
 
+use_every_cpu
 choose_launcher
 status=75
 $warned || $ended || await "${launcher[@]}" "$OSPO" run "${sweep[@]}" -o "$output" "${run_flags[@]}"

@@ -105,6 +105,9 @@ name=${name%.h5}
 name=${name:0:100}
 logs=${output%/*}/logs
 plan=$("$OSPO" plan "${sweep[@]}")
+# A number of points that nobody gave must not overrule the results file's.
+grep -qs trace_points -- "${sweep[@]}" || [[ ${sweep[*]} == *trace_points* ]] ||
+  plan=$(sed '/^  trace_points: 100$/d' <<<"$plan")
 check_output
 sed -n 's/^# //p' <<<"$plan" >&2
 
@@ -116,12 +119,16 @@ if [[ $rerun ]]; then run_flags+=("--rerun=$rerun"); fi
 command+=("$frozen" -o "$output" "${run_flags[@]}")
 end_if_dry_run
 
-if job=$("${command[@]}") && [[ -n $job ]]; then
-  job=${job%%;*}
-  say "submitted job $job, with its log in $log-$job.log"
-  printf '%s\n' "$job"
-else
+# With --wait, sbatch prints the id and later exits with the job's own status.
+status=0
+job=$("${command[@]}") || status=$?
+job=${job%%;*}
+if [[ -z $job ]]; then
   rm -f -- "$frozen"
   say "no job was submitted"
   exit 1
 fi
+say "submitted job $job, with its log in $log-$job.log"
+printf '%s\n' "$job"
+((status == 0)) || say "job $job ended with status $status"
+exit "$status"

@@ -12,7 +12,7 @@ from pathlib import Path
 import ospo_analysis
 
 from . import airline, files, logs
-from .problem import Problem, write
+from .problem import SAME_HELP, Problem, write
 
 PROBLEMS = logs.PROBLEMS + airline.PROBLEMS
 
@@ -34,6 +34,7 @@ def parse() -> argparse.Namespace:
     add("overrides", metavar="KEY=VALUE", nargs="*", help="for every problem, as in seed=1..3")
     add("-o", "--output", type=Path, default=Path("results/suite"), help="default: %(default)s")
     add("--only", type=choose, default="*", metavar="NAMES", help="as in ads,'airline*'")
+    add("--same-help", action="store_true", help=f"give the rivals {' '.join(SAME_HELP)}")
     add("--convert-only", action="store_true", help="write the logs and configs, and stop")
     add("--optima", action="store_true", help="only print each offline optimum beside the known")
     add("--overwrite", action="store_true", help="start the results files anew")
@@ -66,7 +67,8 @@ def optimum(problem: Problem, arguments: argparse.Namespace) -> float:
 
 def run(configs: list[Path], arguments: argparse.Namespace) -> None:
     launcher = ["mpirun", "-n", arguments.ranks] if arguments.ranks > 1 else []
-    words = arguments.overrides + ["--overwrite"] * arguments.overwrite
+    words = SAME_HELP * arguments.same_help + arguments.overrides
+    words += ["--overwrite"] * arguments.overwrite
     results = [config.with_suffix(".h5") for config in configs]
     for config, file in zip(configs, results, strict=True):
         print(call(*launcher, arguments.ospo, "run", config, "-o", file, *words), end="")

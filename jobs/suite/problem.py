@@ -10,6 +10,9 @@ import yaml
 
 Keys = dict[str, Any]
 
+# Axes that let the rivals of `tuned` use its dual rule, or a lower rate. A preset ignores them.
+SAME_HELP = ["duals.rule=mirror,resolve", "training.rate=0.01,0.001"]
+
 
 @dataclass(frozen=True)
 class Statement:
