@@ -8,7 +8,7 @@ tools=deps/lint/bin
 [[ -x $tools/pip ]] || /usr/bin/python3 -m venv deps/lint
 "$tools/pip" install --quiet --requirement .ci/requirements.txt
 python=$(find_python numpy)
-cmake --build build --target ospo_commit >/dev/null
+cmake --build build --target ospo >/dev/null
 
 failed=()
 # check NAME COMMAND...
@@ -27,6 +27,7 @@ tidy() {
 }
 
 check "include order" "$python" .ci/check_includes.py src
+check "circles of calls" "$python" .ci/check_calls.py src build
 check clang-format xargs clang-format --dry-run --Werror < <(git ls-files '*.c' '*.h' '*.cpp')
 check "ruff check" "$tools/ruff" check --quiet
 check "ruff format" xargs "$tools/ruff" format --check --quiet < <(git ls-files '*.py')
