@@ -7,7 +7,7 @@ root=$(realpath -- "$(dirname "$0")/..")
 # those either; what it times. The first is the default.
 benchmarks=(
     "--compare|compare.py|-|the paper's trials, beside whichever of PyTorch, PyEPO and JAX are there"
-    "--ratios|ratios.py|-|problems beyond the paper's, against smaller ones and against release 1.0.0"
+    "--ratios|ratios.py|-|problems beyond the paper's, some against simpler ones"
     "--regions|regions.py|-|three regions from LP files, beside PyEPO"
     "--growth|growth.py|-|methods at ten times the items, resources, features, labels and rounds"
     "--feedback|feedback.py|-|learning from partial feedback, beside Vowpal Wabbit if it is there"
