@@ -12,6 +12,7 @@ from pathlib import Path
 from timing import measure, take_one_core
 
 ITEMS = 8
+ROWS = 20_000
 METHODS = {
     "tuned": ["loss=tuned"],
     "spo_plus, linear": ["loss=spo_plus", "model=linear"],
@@ -45,8 +46,8 @@ def write_problem(folder: Path, rows: int, labels: int) -> Path:
 
 
 def compare(folder: Path) -> None:
-    few, many = (write_problem(folder, 20_000, labels) for labels in (20, 2000))
-    print("20,000 rows, with 20 labels and with 2,000. The target for tuned is a ratio of 3.")
+    few, many = (write_problem(folder, ROWS, labels) for labels in (20, 2000))
+    print(f"{ROWS:,} rows, with 20 labels and with 2,000. The target for tuned is a ratio of 3.")
     print(f"{'':18}{'CPU seconds':>16}{'ratio':>8}{'peak MB':>16}{'ratio':>8}")
     for name, method in METHODS.items():
         pairs = zip(measure(few, method), measure(many, method), strict=True)

@@ -1,14 +1,15 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md on many ranks, in about three minutes. It needs two idle
 # cores and 2 GB under TMPDIR. OSPO names the program (default build/ospo), REPEATS the number of
-# timed pairs (3), and SEEDS their seeds (40). `jobs/scaling.sh crowd` does the run on 128 ranks alone.
+# timed pairs (3), SEEDS their seeds (40), and TRIALS the size of the largest sweep (1000000).
+# `jobs/scaling.sh crowd` does only the first run, on RANKS ranks (128).
 set -euo pipefail
 export LC_ALL=C OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 ospo=$(realpath "${OSPO:-$root/build/ospo}")
 knapsack=$root/configs/knapsack.yaml
-seeds=${SEEDS:-40}
+seeds=${SEEDS:-40} most_trials=${TRIALS:-1000000}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -53,7 +54,7 @@ column_of() {
 
 # Far more ranks than cores, so this shows the protocol, the file and the memory, but no speed.
 crowd() {
-  local ranks=128 sweep=("$knapsack" horizon=100 seed=1..200) launcher now peak=0
+  local ranks=${RANKS:-128} sweep=("$knapsack" horizon=100 seed=1..200) launcher now peak=0
   echo "The knapsack config at 100 rounds, on $ranks ranks that share $(nproc) cores"
   seconds on_two_ranks "${sweep[@]}" -o few.h5 >/dev/null
   SECONDS=0
@@ -92,7 +93,7 @@ echo "  the path config, one seed: $(root_memory)"
 
 echo "Tiny trials on 2 ranks"
 tiny=("$knapsack" horizon=10 noise=0 loss=saa report.trace_points=10 -o tiny.h5)
-for trials in 250000 1000000; do
+for trials in $((most_trials / 4)) "$most_trials"; do
   rm -f tiny.h5
   run=$(seconds on_two_ranks "${tiny[@]}" "seed=1..$trials")
   memory=$(root_memory)

@@ -2,8 +2,10 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -56,3 +58,27 @@ def copy_tree(target):
         return [name for name in names if re.fullmatch(rf"{pattern}|\..*_cache", name)]
 
     return shutil.copytree(SOURCE, target, ignore=left_behind)
+
+
+def add_command(path, script):
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
+
+
+def built_tree(target):
+    """A copy of the source, with the program under test and the other commands in its build/."""
+    tree = copy_tree(target)
+    build = tree / "build"
+    build.mkdir()
+    for built in [BUILD / "ospo", *BUILD.glob("libospo.*")]:
+        (build / built.name).symlink_to(built)
+    python = shlex.quote(sys.executable)
+    add_command(build / "python3", f'exec {python} "$@"')
+    add_command(build / "ospo-analyze", f'exec {python} -m ospo_analysis "$@"')
+    return tree
+
+
+def run_in(tree, *command, **options):
+    path = f"{tree}/build:{os.environ['PATH']}"
+    packages = f"{tree}/analysis:{tree}/python"
+    return run(*command, cwd=tree, PATH=path, PYTHONPATH=packages, MPLBACKEND="Agg", **options)

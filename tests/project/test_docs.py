@@ -1,13 +1,11 @@
 """The commands in the README and the docs run, and their links lead somewhere."""
 
-import os
 import re
-import shlex
 import sys
 
 import pytest
 
-from project import BUILD, SOURCE, copy_tree, run
+from project import SOURCE, add_command, built_tree, run, run_in
 
 PAGES = [
     str(page.relative_to(SOURCE)) for page in [*SOURCE.glob("*.md"), *SOURCE.glob("docs/*.md")]
@@ -23,29 +21,9 @@ def cut_seeds(files):
         file.write_text(re.sub(r"(seed(?:: |=))1\.\.\d\d+", r"\g<1>1..2", file.read_text()))
 
 
-def add_command(path, script):
-    path.write_text(f"#!/bin/sh\n{script}\n")
-    path.chmod(0o755)
-
-
 @pytest.fixture
 def tree(tmp_path):
-    """A copy of the source, with the program under test and the other commands in its build/."""
-    tree = copy_tree(tmp_path / "ospo")
-    build = tree / "build"
-    build.mkdir()
-    for built in [BUILD / "ospo", *BUILD.glob("libospo.*")]:
-        (build / built.name).symlink_to(built)
-    python = shlex.quote(sys.executable)
-    add_command(build / "python3", f'exec {python} "$@"')
-    add_command(build / "ospo-analyze", f'exec {python} -m ospo_analysis "$@"')
-    return tree
-
-
-def run_in(tree, *command):
-    path = f"{tree}/build:{os.environ['PATH']}"
-    packages = f"{tree}/analysis:{tree}/python"
-    return run(*command, cwd=tree, PATH=path, PYTHONPATH=packages, MPLBACKEND="Agg")
+    return built_tree(tmp_path / "ospo")
 
 
 @pytest.mark.parametrize(
