@@ -179,6 +179,42 @@ def test_a_log_reaches_a_node_that_shares_it_and_one_with_a_single_rank(site, os
     assert set(rf.read("a.h5", "trials/rank")) == {0, 1, 2}
 
 
+def submit_job(site, source, name, cut, *overrides):
+    """Runs jobs/NAME.sh --slurm, without what `cut` matches in it, until its report has ended."""
+    tree = Path("my tree").resolve()
+    for folder in ("jobs", "slurm", "configs"):
+        shutil.copytree(source / folder, tree / folder)
+    (tree / "analysis").symlink_to(source / "analysis")
+    script = tree / f"jobs/{name}.sh"
+    script.write_text(re.sub(cut, "", script.read_text()))
+    command = [script, "--slurm", "-o", "100% mine", "horizon=20", *overrides]
+    env = {"OSPO": str(site.ospo.path), "OSPO_PYTHON": sys.executable}
+    report = int(site.cluster.run(*command, "--", "--ntasks=2", "--time=30", env=env))
+    assert site.outcome(report) == ("COMPLETED", 0, 0), site.logs()
+    assert site.cluster.job(report)["NumTasks"] == "1"
+    return Path("100% mine")
+
+
+def test_the_literature_is_reported_on_after_its_sweeps(site, source):
+    """Two of them. test_literature.py runs them all, without Slurm."""
+    others = r"(fulfilment\w*|dual_descent)"
+    cut = rf"{others},|section {others} (.*\\\n)?.*"
+    folder = submit_job(site, source, "literature", cut, "seed=1..2")
+    figures = re.findall(r"\]\((\w+)\.png\)", (folder / "report.md").read_text())
+    assert figures == ["online_lp", "pricing"]
+    for name in figures:
+        assert rf.read(folder / f"{name}.h5", "runs")["ranks"].tolist() == [2]
+    assert "missing" not in site.logs()
+
+
+def test_the_paper_is_reported_on_after_its_sweeps(site, source):
+    """The knapsack's page alone. test_analyze.py makes the rest, without Slurm."""
+    cut = r"(?<=configs/)\{(?=knapsack)|,longest_path\}\{,_plain\}|analyze .* &&"
+    small = ("noise=0.5", "loss=saa", "model=linear", "seed=1..3")
+    folder = submit_job(site, source, "paper", cut, *small)
+    assert "3 of 3 trials done" in (folder / "knapsack.html").read_text()
+
+
 WRAPPER = """\
 #!/bin/bash
 #SBATCH --requeue --open-mode=append --signal=B:USR1@60 --ntasks=1 --output=%a.log
