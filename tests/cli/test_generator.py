@@ -3,6 +3,8 @@
 import csv
 import io
 import shutil
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -290,6 +292,24 @@ def test_reading_a_results_file_never_runs_it(ospo, study):
         assert "--run-plugins" in ospo.refuses(command, "a.h5")
     assert not Path("ran").exists()
     assert "run again: 2 trials, 0 different" in ospo("verify", "a.h5", "--run-plugins").stdout
+
+
+@pytest.mark.slow
+def test_the_analysis_never_runs_it(ospo, study, source):
+    config = study(
+        "offers", "report.offline_bound: true\nsweep: {loss: saa, duals.scale: [1, 2]}\n"
+    )
+    with open("study.py", "a") as file:
+        file.write(f"open({str(Path('ran').resolve())!r}, 'w').close()\n")
+    ospo("run", config, "-o", "a.h5", "seed=1..3")
+    Path("ran").unlink()
+    environment = ospo.environment({"PYTHONPATH": str(source / "analysis"), "OSPO": str(ospo.path)})
+    for command, output in ("report", "a.html"), ("summary", "a.csv"), ("winners", "a.yaml"):
+        analyze = [sys.executable, "-m", "ospo_analysis", command, "a.h5", "-o", output]
+        subprocess.run(analyze, env=environment, check=True)
+    assert "6 of 6 trials done" in Path("a.html").read_text()
+    assert "study.py:offers" in Path("a.yaml").read_text()
+    assert not Path("ran").exists()
 
 
 FAULTY = """\
