@@ -91,8 +91,6 @@ static Status observe(Rule *rule, const Feedback *feedback, Error *error) {
     Marginal *m = (Marginal *)rule;
     const RuleContext *context = m->context;
     ospo_multipliers_measure(&m->multipliers, ospo_sample_observe(&m->sample, feedback), 1);
-    if (context->learner && context->rounds > 0 && !context->budget.closed)
-        ospo_valuer_check(&m->valuer, feedback->consumed, m->plan->credit.drift);
     const bool in_period = context->budget.rounds > 0 && ospo_rounds_left(&context->budget) > 0;
     if (!in_period)
         return STATUS_OK;

@@ -56,11 +56,6 @@ void ospo_curve_place(Curve *curve, const Menus *menus, size_t i, double sample)
     curve->lump = ospo_multiplier_lump(multipliers, i);
 }
 
-const CurveNode *ospo_curve_near(const Curve *curve, double value) {
-    const double position = curve->reach > 0 ? position_of(curve, value - curve->center) : 0;
-    return &curve->nodes[(size_t)(position + 0.5)];
-}
-
 /* The changes of the demand and of its square, from each node to the next. */
 typedef struct {
     double first[CURVE_NODES + 1], second[CURVE_NODES + 1];
@@ -211,7 +206,7 @@ static inline double mean_chance(double a, double b, double range) {
 static inline double shortage(const Curve *curve, const Outlook *outlook, size_t node) {
     const CurveNode *at = &curve->nodes[node];
     const double left = at->level * outlook->length - outlook->used;
-    const double demand = outlook->markup * at->mean + outlook->bias * at->deviation;
+    const double demand = outlook->markup * at->mean;
     /* The last item is short once the demand comes within half of it. */
     return outlook->rounds_left * demand - left + (outlook->is_face ? curve->lump / 2 : 0);
 }

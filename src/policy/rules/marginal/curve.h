@@ -29,7 +29,6 @@ typedef struct {
     double used;                /* along the ray */
     double sample;              /* how many rounds the curve is as good as; may be infinite */
     double markup;              /* on the demand */
-    double bias;                /* to add to it, in deviations */
     bool is_face;
 } Outlook;
 
@@ -42,8 +41,6 @@ void ospo_curve_place(Curve *curve, const Menus *menus, size_t i, double sample)
 
 /* The value of the multiplier at a node. */
 double ospo_curve_at(const Curve *curve, size_t node);
-
-const CurveNode *ospo_curve_near(const Curve *curve, double value);
 
 /* Fits a curve that has been placed to the menus, which stand for `sample` rounds. */
 void ospo_curve_fit(Curve *curve, const Menus *menus, size_t i, double sample);

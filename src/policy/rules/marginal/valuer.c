@@ -10,9 +10,6 @@
 #define STALE_NOISE 0.1
 #define STALE_TIME 0.125
 
-/* A surprise in round s counts (s / t) to this power in round t. */
-#define RECENCY 2
-
 /* The price of a budget that is used up. At its highest bid, it would still pass for a substitute,
  * and hold down the bids for other resources. */
 #define USED_UP_UNITS 8
@@ -25,7 +22,6 @@ Status ospo_valuer_create(Multipliers *multipliers, Valuer *valuer, Error *error
     *valuer = (Valuer){.multipliers = multipliers,
                        .appraisals = NEW_STATE(arena, "rule.appraisals", Appraisal, count),
                        .spreads = NEW_STATE(arena, "rule.spreads", double, count),
-                       .surprises = NEW_STATE(arena, "rule.surprises", Surprise, count),
                        .dual = NEW(arena, double, resources),
                        .near = NEW(arena, double, resources),
                        .point = NEW(arena, double, resources)};
@@ -57,31 +53,6 @@ static double markup(const Multipliers *multipliers, const Multiplier *multiplie
     return 1 + context->settings.caution * fmin(1, spread / 4) / sample;
 }
 
-void ospo_valuer_check(Valuer *valuer, const double *consumed, double drift) {
-    const Multipliers *multipliers = valuer->multipliers;
-    const double keep = pow(1 - 1 / (double)multipliers->context->round_count, RECENCY);
-    for (size_t i = 0; i < multipliers->count; i++) {
-        const CurveNode *due =
-            ospo_curve_near(&valuer->appraisals[i].curve, multipliers->values[i]);
-        const double miss = ospo_face_dot(multipliers->all[i].ray, consumed) - due->mean;
-        Surprise *surprise = &valuer->surprises[i];
-        if (due->deviation > 0)
-            *surprise = (Surprise){keep * surprise->misses + miss,
-                                   keep * keep * surprise->squares + miss * miss,
-                                   keep * surprise->deviations + due->deviation, drift};
-    }
-}
-
-/* Shrunk as by James and Stein. A shortfall would last, as a policy that takes nothing learns
- * nothing. An excess mostly passes as the model improves, so it counts only under drift. */
-static double bias_of(const Surprise *surprise) {
-    const double square = surprise->misses * surprise->misses, noise = surprise->squares;
-    if (!(square > noise))
-        return 0;
-    const double bias = (1 - noise / square) * surprise->misses / surprise->deviations;
-    return ospo_clamp(bias, -1, surprise->drift > 0 ? 1 : 0);
-}
-
 /* Whether a hard budget has no room for the smallest item seen. */
 static bool is_used_up(const Multipliers *multipliers, const Multiplier *multiplier) {
     const RuleContext *context = multipliers->context;
@@ -105,7 +76,6 @@ static void value(Valuer *valuer, size_t i) {
                              .rounds_left = appraisal->rounds_left,
                              .used = appraisal->used,
                              .sample = appraisal->sample,
-                             .bias = bias_of(&valuer->surprises[i]),
                              .is_face = multiplier->kind == OF_FACE,
                              .markup = markup(multipliers, multiplier, appraisal->sample)};
     const Valuation valuation = ospo_curve_value(&appraisal->curve, &outlook);

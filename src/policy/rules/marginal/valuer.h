@@ -12,18 +12,10 @@ typedef struct {
     double rounds_left, used; /* when it was last valued */
 } Appraisal;
 
-/* How real consumption has differed from a multiplier's curves, as sums that fade. */
-typedef struct {
-    double misses, squares;
-    double deviations; /* that the curves expected */
-    double drift;      /* of the last plan */
-} Surprise;
-
 typedef struct {
     Multipliers *multipliers;
     Appraisal *appraisals;       /* [multipliers] */
     double *spreads;             /* [multipliers]: the standard deviation of each in hindsight */
-    Surprise *surprises;         /* [multipliers] */
     double *dual, *near, *point; /* [resources] of scratch */
 } Valuer;
 
@@ -32,10 +24,6 @@ Status ospo_valuer_create(Multipliers *multipliers, Valuer *valuer, Error *error
 /* Takes the multipliers in turn: fits one's curve, values it, and charges the menus for the change.
  * The menus are as good as `sample` rounds. Sets the rule's price. */
 Status ospo_valuer_sweep(Valuer *valuer, Menus *menus, double sample, Error *error);
-
-/* Compares what a round consumed [resources] with what the curves expected, to correct them. A
- * model decides better on the rounds that it has learned from, and exploration is in no curve. */
-void ospo_valuer_check(Valuer *valuer, const double *consumed, double drift);
 
 /* Values each curve again if its budget has moved, or time has, by enough to matter. Sets the
  * rule's price. */
