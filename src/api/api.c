@@ -113,19 +113,20 @@ Status ospo_api_build(const Recipe *recipe, ospo_policy **policy, Error *error) 
     return status;
 }
 
-static Status create(const ospo_option *options, size_t count, Recipe recipe, Arena *scratch,
-                     ospo_policy **policy, Error *error) {
+static Status create(const ospo_option *options, size_t count, Recipe recipe, ospo_policy **policy,
+                     Error *error) {
     if (!policy)
         return FAIL(error, STATUS_BAD_INPUT, "policy is NULL");
     *policy = NULL;
-    Text text = {.arena = scratch};
+    SCOPED Arena scratch = {0};
+    Text text = {.arena = &scratch};
     for (size_t at = 0; at < count; at++) {
         if (!options || !options[at].key || !options[at].value)
             return FAIL(error, STATUS_BAD_INPUT, "options[%zu] lacks a key or a value", at);
         ospo_text_add_bytes(&text, options[at].key, strlen(options[at].key) + 1);
         ospo_text_add_bytes(&text, options[at].value, strlen(options[at].value) + 1);
     }
-    TRY(ospo_arena_check(scratch, error));
+    TRY(ospo_arena_check(&scratch, error));
     recipe.options = (Blob){text.bytes, text.size};
     return ospo_api_build(&recipe, policy, error);
 }
@@ -133,12 +134,9 @@ static Status create(const ospo_option *options, size_t count, Recipe recipe, Ar
 ospo_status ospo_create_with_forecast(const ospo_option *options, size_t count,
                                       const ospo_oracle *oracle, const ospo_forecast *forecast,
                                       ospo_policy **policy, ospo_error *error) {
-    Arena scratch = {0};
+    const Recipe recipe = {.oracle = oracle, .forecast = forecast};
     Error cause;
-    Status status = create(options, count, (Recipe){.oracle = oracle, .forecast = forecast},
-                           &scratch, policy, &cause);
-    ospo_arena_free(&scratch);
-    return ospo_api_finish(status, &cause, error);
+    return ospo_api_finish(create(options, count, recipe, policy, &cause), &cause, error);
 }
 
 ospo_status ospo_create(const ospo_option *options, size_t count, const ospo_oracle *oracle,

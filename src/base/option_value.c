@@ -92,7 +92,7 @@ static void add_hint(Text *out, const Option *option, const char *typed) {
 }
 
 static Status refuse(const Option *option, const Value *given, Error *error) {
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Text text = {.arena = &scratch};
     ospo_option_describe(&text, option);
     ospo_text_add(&text, ", not ");
@@ -100,9 +100,7 @@ static Status refuse(const Option *option, const Value *given, Error *error) {
     if (given->kind == VALUE_SCALAR)
         add_hint(&text, option, given->text);
     const char *key = option->key;
-    Status status = REFUSE(error, key, "%s must be %s", key, ospo_text_string(&text));
-    ospo_arena_free(&scratch);
-    return status;
+    return REFUSE(error, key, "%s must be %s", key, ospo_text_string(&text));
 }
 
 Status ospo_option_read(const Option *option, const Value *given, Arena *arena, OptionValue *value,

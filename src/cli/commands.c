@@ -118,9 +118,8 @@ int cli_main(int argc, char **argv) {
     blas_limit_process();
     process_keep_freed_memory();
     hdf5_start();
-    Arena arena = {0};
+    SCOPED Arena arena = {0};
     Error error = {0};
     Status status = cli_report(dispatch(argc, argv, &arena, &error), &error);
-    ospo_arena_free(&arena);
     return (int)cli_exit_status(status);
 }

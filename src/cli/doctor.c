@@ -64,12 +64,15 @@ static void try_writes(const World *world, const SharedFileCheck *file, FolderCh
         probe_count_wrong(&probe, &check->wrong_rows, fault);
 }
 
-static Status try_folder(const World *world, const char *folder, Arena *arena, Arena *held,
-                         FolderCheck *check, Error *error) {
+/* Collective. Fails only where the root itself cannot write. It leaves nothing in the folder. */
+static Status check_folder(const World *world, const char *folder, Arena *arena, FolderCheck *check,
+                           Error *error) {
+    *check = (FolderCheck){0};
+    SCOPED Arena held = {0};
     SharedFileCheck *own = NEW(arena, SharedFileCheck, 1);
     Status status = ospo_arena_check(arena, error);
     if (status == STATUS_OK && world->rank == ROOT)
-        status = create_probe(folder, world->size, arena, held, own, check, error);
+        status = create_probe(folder, world->size, arena, &held, own, check, error);
     TRY(world_agree(world, status, error));
     Blob shared = {own, sizeof *own};
     TRY(world_share(world, &shared, arena, error));
@@ -81,16 +84,6 @@ static Status try_folder(const World *world, const char *folder, Arena *arena, A
     if (check->unreachable == 0)
         try_writes(world, file, check);
     return STATUS_OK;
-}
-
-/* Collective. Fails only where the root itself cannot write. It leaves nothing in the folder. */
-static Status check_folder(const World *world, const char *folder, Arena *arena, FolderCheck *check,
-                           Error *error) {
-    *check = (FolderCheck){0};
-    Arena held = {0};
-    Status status = try_folder(world, folder, arena, &held, check, error);
-    ospo_arena_free(&held);
-    return status;
 }
 
 static void print_ranks(const Run *run, const char *plugins) {

@@ -167,16 +167,15 @@ Status one_trial_load(const Arguments *arguments, bool plays, Arena *arena, OneT
 Status item_headings(const Problem *problem, const Source *source, const char *const **names,
                      Error *error) {
     *names = source->item_names ? source->item_names : problem->region->names;
-    Arena arena = {0};
+    SCOPED Arena arena = {0};
     Labels seen = {.arena = &arena};
-    Status status = STATUS_OK;
-    for (size_t at = 0, number = 0; *names && status == STATUS_OK && at < problem->items; at++) {
-        status = labels_add(&seen, (*names)[at], &number, error);
+    for (size_t at = 0, number = 0; *names && at < problem->items; at++) {
+        TRY(labels_add(&seen, (*names)[at], &number, error));
         if (number != at)
             *names = NULL;
     }
-    ospo_arena_free(&arena);
-    return status;
+
+    return STATUS_OK;
 }
 
 void put_names(FILE *out, const char *prefix, const char *const *names, size_t count) {

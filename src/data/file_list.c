@@ -109,11 +109,10 @@ Status file_list_expand(const char *path, Arena *arena, Names *files, Error *err
 }
 
 Status file_list_find_shared(Names files, Names others, const char **shared, Error *error) {
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Labels seen = {.arena = &scratch};
-    Status status = STATUS_OK;
     *shared = NULL;
-    for (size_t at = 0; status == STATUS_OK && !*shared && at < others.count + files.count; at++) {
+    for (size_t at = 0; !*shared && at < others.count + files.count; at++) {
         const char *path = at < others.count ? others.names[at] : files.names[at - others.count];
         struct stat about;
         if (stat(path, &about) != 0)
@@ -122,9 +121,8 @@ Status file_list_find_shared(Names files, Names others, const char **shared, Err
         snprintf(identity, sizeof identity, "%jx %jx", (uintmax_t)about.st_dev,
                  (uintmax_t)about.st_ino);
         const size_t count = seen.count;
-        status = labels_add(&seen, identity, &(size_t){0}, error);
+        TRY(labels_add(&seen, identity, &(size_t){0}, error));
         *shared = seen.count == count && at >= others.count ? path : NULL;
     }
-    ospo_arena_free(&scratch);
-    return status;
+    return STATUS_OK;
 }

@@ -184,12 +184,10 @@ Status source_read(const DataSettings *data, Names features, Arena *arena, Blob 
     /* A key that the kind lacks may hold another case's value. */
     DataSettings own = *data;
     own.round = data->kind == DATA_REQUESTS ? NULL : data->round;
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Reading reading = {&own,          features,       {.arena = &scratch},
                        .logs = files, .notes = notes, .names = names};
-    const Status status = read_files(&reading, arena, error);
-    ospo_arena_free(&scratch);
-    return status;
+    return read_files(&reading, arena, error);
 }
 
 size_t source_horizon(const SourceRequest *request) {

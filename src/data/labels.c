@@ -84,19 +84,17 @@ static const char *likeness(const char *label, Key *room) {
 }
 
 Status labels_find_alike(const Labels *labels, const char **pair, Error *error) {
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Labels seen = {.arena = &scratch};
-    Status status = STATUS_OK;
     pair[0] = pair[1] = NULL;
-    for (size_t at = 0; status == STATUS_OK && !pair[0] && at < labels->count; at++) {
+    for (size_t at = 0; !pair[0] && at < labels->count; at++) {
         Key room;
         size_t first = 0;
-        status = labels_add(&seen, likeness(labels->keys.names[at], &room), &first, error);
-        if (status == STATUS_OK && first != at) {
+        TRY(labels_add(&seen, likeness(labels->keys.names[at], &room), &first, error));
+        if (first != at) {
             pair[0] = labels->names[first];
             pair[1] = labels->names[at];
         }
     }
-    ospo_arena_free(&scratch);
-    return status;
+    return STATUS_OK;
 }

@@ -144,7 +144,7 @@ Excerpt excerpt(const char *text) {
 
 NameList name_list(const char *const *names, size_t count) {
     NameList list;
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Listing listing = {.text.arena = &scratch, .most_bytes = sizeof list - 2 * sizeof(Excerpt)};
     for (size_t at = 0; at < count; at++) {
         const bool is_full = listing.text.size >= listing.most_bytes;
@@ -152,6 +152,5 @@ NameList name_list(const char *const *names, size_t count) {
             ospo_text_add(&listing.text, excerpt(names[at]).text);
     }
     snprintf(list.text, sizeof list.text, "%s", ospo_listing_end(&listing));
-    ospo_arena_free(&scratch);
     return list;
 }

@@ -108,18 +108,15 @@ Status log_make_sparse(Blob *blob, Error *error) {
     const size_t room = larger(most_uses(&dense, uses_most(header)), 1);
     if (room > uses_most(header) || has_negative_zero(&dense, first))
         return STATUS_OK;
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     ResourceUse *uses = NEW(&scratch, ResourceUse, room);
-    const Status status = ospo_arena_check(&scratch, error);
-    if (status == STATUS_OK) {
-        const Blob tail = tail_of(*blob, &dense);
-        write_pairs(&dense, first, room, uses);
-        ((LogHeader *)blob->bytes)->uses = (uint16_t)room;
-        memmove(log_view(*blob).levels, tail.bytes, tail.size);
-        blob->size -= header->rows * (header->resources - 2 * room) * sizeof(double);
-    }
-    ospo_arena_free(&scratch);
-    return status;
+    TRY(ospo_arena_check(&scratch, error));
+    const Blob tail = tail_of(*blob, &dense);
+    write_pairs(&dense, first, room, uses);
+    ((LogHeader *)blob->bytes)->uses = (uint16_t)room;
+    memmove(log_view(*blob).levels, tail.bytes, tail.size);
+    blob->size -= header->rows * (header->resources - 2 * room) * sizeof(double);
+    return STATUS_OK;
 }
 
 static void pass_zeros(size_t count, ByteSink *sink, void *user) {

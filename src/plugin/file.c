@@ -72,11 +72,10 @@ uint64_t plugin_hash(const PluginInputs *inputs, PluginRole role) {
     if (!inputs->names[role])
         return 0;
     const PluginFile file = plugin_file(inputs->sources[role]);
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Text call = {.arena = &scratch};
     ospo_text_add(&call, ospo_plugin_short_name(inputs->names[role]));
     plugin_format_parameters(&call, inputs, role);
     const uint64_t hash = ospo_hash_text(0, ospo_text_string(&call));
-    ospo_arena_free(&scratch);
     return with_blob(with_blob(hash, file.code), file.imports);
 }

@@ -125,14 +125,13 @@ Status spawn_python(size_t source_size, Spawned *spawned, Error *error) {
     char size[24];
     snprintf(size, sizeof size, "%zu", source_size);
     const char *words[] = {spawn_interpreter(), "-u", "-c", LOADER, size, NULL};
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     char **environment = child_environment(&scratch);
     int result = ENOMEM;
     if (environment)
         result = open_ends(made.ends, theirs)
                      ? start(theirs, (char *const *)words, environment, &made.pid)
                      : errno;
-    ospo_arena_free(&scratch);
     if (result == 0)
         tie(theirs[PIPE_LIFELINE], made.pid);
     made.spare = theirs[PIPE_REQUESTS];

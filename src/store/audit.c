@@ -38,24 +38,17 @@ static Status audit_slice(const Audit *audit, size_t first, size_t count, Error 
     return STATUS_OK;
 }
 
-static Status audit_all(Audit *audit, const Context *context, Error *error) {
-    const Layout *layout = &audit->results->layout;
-    size_t capacity = layout_buffer_rows(layout);
-    audit->records = NEW(context->arena, Record, capacity);
-    TRY(trace_rows_create(layout, capacity, context->arena, &audit->rows, error));
-    for (size_t first = 0; first < layout->trials; first += capacity) {
-        size_t rest = layout->trials - first;
-        TRY(ospo_check_stop(context, error));
-        TRY(audit_slice(audit, first, rest < capacity ? rest : capacity, error));
-    }
-    return STATUS_OK;
-}
-
 Status results_audit(const Results *results, const atomic_bool *stop, Visitor visit, void *user,
                      Error *error) {
-    Arena arena = {0};
-    Audit audit = {.results = results, .visit = visit, .user = user};
-    Status status = audit_all(&audit, &(Context){.arena = &arena, .stop = stop}, error);
-    ospo_arena_free(&arena);
-    return status;
+    const Layout *layout = &results->layout;
+    const size_t capacity = layout_buffer_rows(layout);
+    SCOPED Arena arena = {0};
+    Audit audit = {results, visit, user, .records = NEW(&arena, Record, capacity)};
+    TRY(trace_rows_create(layout, capacity, &arena, &audit.rows, error));
+    for (size_t first = 0; first < layout->trials; first += capacity) {
+        size_t rest = layout->trials - first;
+        TRY(ospo_check_stop(&(Context){.stop = stop}, error));
+        TRY(audit_slice(&audit, first, rest < capacity ? rest : capacity, error));
+    }
+    return STATUS_OK;
 }

@@ -38,25 +38,24 @@ static bool is_of_sweep(const Results *results, const Manifest *manifest) {
 }
 
 /* A leftover that cannot be opened is no loss: it holds nothing that cannot be computed again. */
-static Status make_draft(const Place *place, Salvage *self, const Context *context, Error *error) {
-    const Manifest *manifest = self->manifest;
-    TRY(place_copy_to_draft(place, context, error));
-    TRY(results_open_writer(place->draft, place->name, &manifest->layout, MPI_COMM_NULL,
-                            context->arena, &self->draft, error));
-    if (results_open(place->fill_copy, context->arena, &self->leftover, &(Error){0}) == STATUS_OK &&
-        is_of_sweep(self->leftover, manifest))
-        TRY(results_audit(self->leftover, context->stop, take_if_filled, self, error));
-    TRY(trial_table_write(self->table, self->draft, error));
-    TRY(repeats_copy(manifest, self->draft, REPEATS_ALL, self->table, error));
-    return results_close(self->draft, error);
+static Status make_draft(const Place *place, const Manifest *manifest, TrialTable *table,
+                         const atomic_bool *stop, Error *error) {
+    SCOPED Arena arena = {0};
+    Salvage self = {.manifest = manifest, .table = table};
+    TRY(place_copy_to_draft(place, &(Context){.arena = &arena, .stop = stop}, error));
+    TRY(results_open_writer(place->draft, place->name, &manifest->layout, MPI_COMM_NULL, &arena,
+                            &self.draft, error));
+    if (results_open(place->fill_copy, &arena, &self.leftover, &(Error){0}) == STATUS_OK &&
+        is_of_sweep(self.leftover, manifest))
+        TRY(results_audit(self.leftover, stop, take_if_filled, &self, error));
+    TRY(trial_table_write(table, self.draft, error));
+    TRY(repeats_copy(manifest, self.draft, REPEATS_ALL, table, error));
+    return results_close(self.draft, error);
 }
 
 Status fill_copy_create(const Place *place, const Manifest *manifest, TrialTable *table,
                         const atomic_bool *stop, Error *error) {
-    Arena arena = {0};
-    Salvage salvage = {.manifest = manifest, .table = table};
-    Status status = make_draft(place, &salvage, &(Context){.arena = &arena, .stop = stop}, error);
-    ospo_arena_free(&arena);
+    Status status = make_draft(place, manifest, table, stop, error);
     const Place copy = fill_copy_place(place);
     if (status == STATUS_OK)
         status = place_publish(&copy, true, error);

@@ -189,20 +189,14 @@ static Status copy_trial(void *user, const Audited *audited, Error *error) {
     return STATUS_OK;
 }
 
-static Status copy_all(Copier *copier, Arena *arena, Error *error) {
-    const Layout *layout = &copier->draft->layout;
-    TRY(trace_rows_create(layout, layout_buffer_rows(layout), arena, &copier->rows, error));
-    TRY(results_audit(copier->growth->old, copier->transfer->stop, copy_trial, copier, error));
-    TRY(flush_rows(copier, error));
-    return trial_table_write(copier->table, copier->draft, error);
-}
-
 Status growth_copy(const Growth *growth, Transfer *transfer, const Results *draft,
                    TrialTable *table, Error *error) {
-    Arena arena = {0};
+    SCOPED Arena arena = {0};
     Copier copier = {.growth = growth, .transfer = transfer, .draft = draft, .table = table};
     transfer->damaged = 0;
-    Status status = copy_all(&copier, &arena, error);
-    ospo_arena_free(&arena);
-    return status;
+    TRY(trace_rows_create(&draft->layout, layout_buffer_rows(&draft->layout), &arena, &copier.rows,
+                          error));
+    TRY(results_audit(growth->old, transfer->stop, copy_trial, &copier, error));
+    TRY(flush_rows(&copier, error));
+    return trial_table_write(table, draft, error);
 }

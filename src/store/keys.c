@@ -88,9 +88,10 @@ static Status add_to_checksum(const KeyReader *reader, size_t key, uLong *sum, E
     return STATUS_OK;
 }
 
-static Status check_columns(const Results *results, Arena *arena, bool *intact, Error *error) {
+Status keys_are_intact(const Results *results, bool *intact, Error *error) {
+    SCOPED Arena arena = {0};
     KeyReader reader;
-    TRY(key_reader_create(results, arena, &reader, error));
+    TRY(key_reader_create(results, &arena, &reader, error));
     uLong sum = 0;
     for (size_t key = 0; key < results->key_names.count; key++)
         TRY(add_to_checksum(&reader, key, &sum, error));
@@ -98,19 +99,12 @@ static Status check_columns(const Results *results, Arena *arena, bool *intact, 
     for (DerivedId id = 0; id < DERIVED_COUNT; id++) {
         if (results->layout.derived_bytes[id] == 0)
             continue;
-        const char *lines = hdf_read_text(results->file, derived_fields[id].name, arena);
+        const char *lines = hdf_read_text(results->file, derived_fields[id].name, &arena);
         sum = lines ? checksum_of_text(lines) : 0;
         TRY(add_to_checksum(&reader, results->key_names.count + id, &sum, error));
         *intact &= (int64_t)sum == hdf_read_integer(results->file, derived_fields[id].checksum);
     }
     return STATUS_OK;
-}
-
-Status keys_are_intact(const Results *results, bool *intact, Error *error) {
-    Arena arena = {0};
-    Status status = check_columns(results, &arena, intact, error);
-    ospo_arena_free(&arena);
-    return status;
 }
 
 void cell_format(CellType type, size_t size, const char *cell, Text *out) {

@@ -34,9 +34,10 @@ Status probe_create(const Probe *probe, Error *error) {
     return hdf_close(file, status, probe->name, error);
 }
 
-static Status write_rows(const Probe *probe, int rank, hid_t file, Arena *ids, Error *error) {
+static Status write_rows(const Probe *probe, int rank, hid_t file, Error *error) {
+    SCOPED Arena ids = {0};
     Dataset rows;
-    TRY(dataset_open(file, probe->name, "", "rows", 2, ids, &rows, error));
+    TRY(dataset_open(file, probe->name, "", "rows", 2, &ids, &rows, error));
     for (size_t at = (size_t)rank; at < probe_rows(probe); at += (size_t)probe->writers) {
         const Row row = row_at(at);
         TRY(dataset_write(&rows, at, 1, &row, error));
@@ -47,20 +48,20 @@ static Status write_rows(const Probe *probe, int rank, hid_t file, Arena *ids, E
 Status probe_write(const Probe *probe, int rank, Error *error) {
     Writer writer;
     TRY(writer_open(probe->path, probe->name, MPI_COMM_WORLD, &writer, error));
-    Arena ids = {0};
-    Status status = write_rows(probe, rank, writer.file, &ids, error);
-    ospo_arena_free(&ids);
+    Status status = write_rows(probe, rank, writer.file, error);
     if (status == STATUS_OK)
         return writer_close(&writer, error);
     writer_close(&writer, &(Error){0});
     return status;
 }
 
-static Status compare_rows(const Probe *probe, Arena *ids, size_t *wrong, Error *error) {
-    hid_t file = hdf_keep(ids, H5Fopen(probe->path, H5F_ACC_RDONLY, hdf_serial_access(ids)));
+Status probe_count_wrong(const Probe *probe, size_t *wrong, Error *error) {
+    SCOPED Arena ids = {0};
+    *wrong = 0;
+    hid_t file = hdf_keep(&ids, H5Fopen(probe->path, H5F_ACC_RDONLY, hdf_serial_access(&ids)));
     TRY(hdf_check(file, "read", probe->name, error));
     Dataset rows;
-    TRY(dataset_open(file, probe->name, "", "rows", 2, ids, &rows, error));
+    TRY(dataset_open(file, probe->name, "", "rows", 2, &ids, &rows, error));
     for (size_t at = 0; at < probe_rows(probe); at++) {
         Row found;
         const Row written = row_at(at);
@@ -68,12 +69,4 @@ static Status compare_rows(const Probe *probe, Arena *ids, size_t *wrong, Error 
         *wrong += memcmp(&found, &written, sizeof found) != 0;
     }
     return STATUS_OK;
-}
-
-Status probe_count_wrong(const Probe *probe, size_t *wrong, Error *error) {
-    Arena ids = {0};
-    *wrong = 0;
-    Status status = compare_rows(probe, &ids, wrong, error);
-    ospo_arena_free(&ids);
-    return status;
 }

@@ -62,44 +62,32 @@ static Status copy_cell(const Copier *self, size_t from, size_t to, Error *error
 }
 
 /* First to the original, since a file that grows may have the trial under any of its labels. */
-static Status copy_all(Copier *self, Arena *arena, Error *error) {
-    const Layout *layout = &self->results->layout;
-    const CellSize *cells = self->manifest->size.cells;
-    const size_t count = plan_cell_count(self->manifest->plan);
-    TRY(trace_rows_create(layout, layout_buffer_rows(layout), arena, &self->rows, error));
-    for (size_t cell = 0; cell < count; cell++)
-        TRY(copy_cell(self, cell, cells[cell].original, error));
-    for (size_t cell = 0; cell < count; cell++)
-        TRY(copy_cell(self, cells[cell].original, cell, error));
-    TRY(results_sync(self->results, error));
-    return trial_table_write(self->table, self->results, error);
-}
-
 Status repeats_copy(const Manifest *manifest, const Results *results, RepeatScope scope,
                     TrialTable *table, Error *error) {
     if (!any_is_behind(manifest, table))
         return STATUS_OK;
-    Arena arena = {0};
-    Status status = copy_all(&(Copier){manifest, results, scope, table, {0}}, &arena, error);
-    ospo_arena_free(&arena);
-    return status;
-}
-
-static Status open_and_copy(const Place *place, const Manifest *manifest, RepeatScope scope,
-                            TrialTable *table, Arena *arena, Error *error) {
-    Results *results = NULL;
-    TRY(results_open_writer(place->path, place->name, &manifest->layout, MPI_COMM_NULL, arena,
-                            &results, error));
-    TRY(repeats_copy(manifest, results, scope, table, error));
-    return results_close(results, error);
+    const Layout *layout = &results->layout;
+    const CellSize *cells = manifest->size.cells;
+    const size_t count = plan_cell_count(manifest->plan);
+    SCOPED Arena arena = {0};
+    Copier self = {manifest, results, scope, table, {0}};
+    TRY(trace_rows_create(layout, layout_buffer_rows(layout), &arena, &self.rows, error));
+    for (size_t cell = 0; cell < count; cell++)
+        TRY(copy_cell(&self, cell, cells[cell].original, error));
+    for (size_t cell = 0; cell < count; cell++)
+        TRY(copy_cell(&self, cells[cell].original, cell, error));
+    TRY(results_sync(results, error));
+    return trial_table_write(table, results, error);
 }
 
 Status repeats_update(const Place *place, const Manifest *manifest, RepeatScope scope,
                       TrialTable *table, Error *error) {
     if (!any_is_behind(manifest, table))
         return STATUS_OK;
-    Arena arena = {0};
-    Status status = open_and_copy(place, manifest, scope, table, &arena, error);
-    ospo_arena_free(&arena);
-    return status;
+    SCOPED Arena arena = {0};
+    Results *results = NULL;
+    TRY(results_open_writer(place->path, place->name, &manifest->layout, MPI_COMM_NULL, &arena,
+                            &results, error));
+    TRY(repeats_copy(manifest, results, scope, table, error));
+    return results_close(results, error);
 }

@@ -205,11 +205,9 @@ static Head read_head(const char *path) {
 }
 
 bool results_recognise(const char *path) {
-    Arena arena = {0};
+    SCOPED Arena arena = {0};
     hid_t file = hdf_keep(&arena, H5Fopen(path, H5F_ACC_RDONLY, hdf_serial_access(&arena)));
-    bool ours = file >= 0 ? is_ours(file, &arena) : read_head(path) == HEAD_OURS;
-    ospo_arena_free(&arena);
-    return ours;
+    return file >= 0 ? is_ours(file, &arena) : read_head(path) == HEAD_OURS;
 }
 
 Status results_open(const char *path, Arena *arena, Results **results, Error *error) {

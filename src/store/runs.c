@@ -29,18 +29,19 @@ static hid_t run_type(Arena *arena) {
     return type;
 }
 
-static Status read_all(const Results *results, Arena *ids, Arena *arena, Runs *runs, Error *error) {
-    hid_t dataset = hdf_keep(ids, H5Dopen2(results->file, "/runs", H5P_DEFAULT));
-    hid_t space = hdf_keep(ids, H5Dget_space(dataset));
+Status runs_read(const Results *results, Arena *arena, Runs *runs, Error *error) {
+    SCOPED Arena ids = {0};
+    hid_t dataset = hdf_keep(&ids, H5Dopen2(results->file, "/runs", H5P_DEFAULT));
+    hid_t space = hdf_keep(&ids, H5Dget_space(dataset));
     hsize_t count = 0;
     hsize_t capacity = 0;
     if (H5Sget_simple_extent_ndims(space) != 1 ||
         H5Sget_simple_extent_dims(space, &count, &capacity) < 0 || count > CAPACITY_MOST)
         return FAIL(error, STATUS_BAD_INPUT, "%s is damaged: /runs cannot be read", results->name);
-    const bool has_build = H5Tget_member_index(hdf_keep(ids, H5Dget_type(dataset)), "build") >= 0;
+    const bool has_build = H5Tget_member_index(hdf_keep(&ids, H5Dget_type(dataset)), "build") >= 0;
     *runs = (Runs){NEW(arena, Run, count + 1), count, has_build ? capacity : 0};
     TRY(ospo_arena_check(arena, error));
-    TRY(hdf_check(H5Dread(dataset, run_type(ids), H5S_ALL, H5S_ALL, H5P_DEFAULT, runs->runs),
+    TRY(hdf_check(H5Dread(dataset, run_type(&ids), H5S_ALL, H5S_ALL, H5P_DEFAULT, runs->runs),
                   "read", results->name, error));
     for (size_t run = 0; run < count; run++)
         for (const Member *member = members; member->name; member++)
@@ -49,18 +50,11 @@ static Status read_all(const Results *results, Arena *ids, Arena *arena, Runs *r
     return STATUS_OK;
 }
 
-Status runs_read(const Results *results, Arena *arena, Runs *runs, Error *error) {
-    Arena ids = {0};
-    Status status = read_all(results, &ids, arena, runs, error);
-    ospo_arena_free(&ids);
-    return status;
-}
-
 #define MISREAD_BY(version) \
     ". If nobody has edited it, ospo " version " misread it, and the trials need to be run again"
 
 const char *runs_misreading(const Results *results, const char *key) {
-    Arena arena = {0};
+    SCOPED Arena arena = {0};
     Runs runs;
     Error ignored;
     const bool is_read = strcmp(key, "problem.file") == 0 ||
@@ -69,13 +63,9 @@ const char *runs_misreading(const Results *results, const char *key) {
         is_read && runs_read(results, &arena, &runs, &ignored) == STATUS_OK && runs.count > 0
             ? runs.runs[0].ospo_version
             : "";
-    const char *advice = "";
     if (strcmp(version, "1.0.0") == 0)
-        advice = MISREAD_BY("1.0.0");
-    else if (strcmp(version, "1.1.0") == 0)
-        advice = MISREAD_BY("1.1.0");
-    ospo_arena_free(&arena);
-    return advice;
+        return MISREAD_BY("1.0.0");
+    return strcmp(version, "1.1.0") == 0 ? MISREAD_BY("1.1.0") : "";
 }
 
 Status runs_create(hid_t file, const char *name, const Runs *runs, Arena *arena, Error *error) {

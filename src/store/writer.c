@@ -10,9 +10,9 @@
 
 enum { MANY_WRITERS = 16, PLAIN_PATH_MOST = 200 };
 
-static Status open_file(const char *path, MPI_Comm writers, Arena *ids, Writer *writer,
-                        Error *error) {
-    hid_t access = hdf_serial_access(ids);
+static Status open_file(const char *path, MPI_Comm writers, Writer *writer, Error *error) {
+    SCOPED Arena ids = {0};
+    hid_t access = hdf_serial_access(&ids);
     char alias[32];
     if (writer->is_shared) {
         int count = 0;
@@ -34,9 +34,7 @@ Status writer_open(const char *path, const char *name, MPI_Comm writers, Writer 
         (Writer){name, H5I_INVALID_HID, open(path, O_RDWR | O_CLOEXEC), writers != MPI_COMM_NULL};
     if (writer->descriptor < 0)
         return FAIL(error, STATUS_FAILED, "cannot write %s: %s", name, strerror(errno));
-    Arena ids = {0};
-    Status status = open_file(path, writers, &ids, writer, error);
-    ospo_arena_free(&ids);
+    Status status = open_file(path, writers, writer, error);
     if (status != STATUS_OK)
         close(writer->descriptor);
     return status;

@@ -141,14 +141,11 @@ const char *axis_hint(const Option *option) {
 }
 
 static Status refuse_repeat(const Option *option, const OptionValue *value, Error *error) {
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Text text = {.arena = &scratch};
     ospo_option_format(&text, option, value);
-    Status status =
-        REFUSE(error, option->key, "%s lists %.200s twice; an axis has no duplicate values%s",
-               option->key, ospo_text_string(&text), axis_hint(option));
-    ospo_arena_free(&scratch);
-    return status;
+    return REFUSE(error, option->key, "%s lists %.200s twice; an axis has no duplicate values%s",
+                  option->key, ospo_text_string(&text), axis_hint(option));
 }
 
 Status axis_end(Axis *axis, Error *error) {

@@ -160,7 +160,7 @@ static Status spell_out_auto(Plan *plan, Error *error) {
 }
 
 static Status find_repeats(const Plan *plan, CellSize *cells, PlanSize *size, Error *error) {
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     HashedCell *sorted = NEW(&scratch, HashedCell, plan->cell_count);
     TRY(ospo_arena_check(&scratch, error));
     for (size_t cell = 0; cell < plan->cell_count; cell++)
@@ -176,7 +176,6 @@ static Status find_repeats(const Plan *plan, CellSize *cells, PlanSize *size, Er
     }
     for (size_t cell = 0; cell < plan->cell_count; cell++)
         size->seconds += cells[cell].seconds * (double)plan->seed_count;
-    ospo_arena_free(&scratch);
     return STATUS_OK;
 }
 

@@ -68,14 +68,11 @@ Status trial_run_measured(const Trial *trial, Summary *summary, const Traces *tr
     measures->names.count = 0;
     if (!trial->settings->report.measures)
         return trial_run(trial, summary, traces, error);
-    Arena arena = {.limit = trial->memory_limit};
+    SCOPED Arena arena = {.limit = trial->memory_limit};
     Recorder recorder = {trial, .arena = &arena};
     Trial observed = *trial;
     observed.observer = record_round;
     observed.user = &recorder;
-    Status status = trial_run(&observed, summary, traces, error);
-    if (status == STATUS_OK)
-        status = measure(&recorder, measures, error);
-    ospo_arena_free(&arena);
-    return status;
+    TRY(trial_run(&observed, summary, traces, error));
+    return measure(&recorder, measures, error);
 }

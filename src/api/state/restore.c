@@ -86,9 +86,10 @@ static Status read_parts(const StateHeader *header, Blob body, Arena *scratch, P
 }
 
 static Status rebuild(const StateHeader *header, Blob body, const ospo_oracle *oracle,
-                      Arena *scratch, ospo_policy **policy, Error *error) {
+                      ospo_policy **policy, Error *error) {
+    SCOPED Arena scratch = {0};
     Parts saved;
-    TRY(read_parts(header, body, scratch, &saved, error));
+    TRY(read_parts(header, body, &scratch, &saved, error));
     if ((ospo_part_named(&saved, PART_ORACLE) != NULL) != (oracle != NULL))
         return FAIL(error, STATUS_BAD_INPUT, "the policy had %s",
                     oracle ? "no oracle of your own" : "an oracle of your own: give it again");
@@ -105,9 +106,7 @@ static Status restore(Blob bytes, const ospo_oracle *oracle, ospo_policy **polic
     StateHeader header;
     Blob body;
     TRY(ospo_state_open(bytes, &header, &body, error));
-    Arena scratch = {0};
-    const Status status = rebuild(&header, body, oracle, &scratch, policy, error);
-    ospo_arena_free(&scratch);
+    const Status status = rebuild(&header, body, oracle, policy, error);
     if (status != STATUS_OK) {
         ospo_error_prefix(error, "cannot restore the state that ospo %s saved: ", header.version);
         ospo_destroy(*policy);

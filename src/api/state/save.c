@@ -2,15 +2,15 @@
 #include "api/api.h"
 #include "api/state/format.h"
 
-static Status save(const ospo_policy *policy, Arena *scratch, void **bytes, size_t *size,
-                   Error *error) {
+static Status save(const ospo_policy *policy, void **bytes, size_t *size, Error *error) {
     const bool has_oracle = policy->oracle.solve != NULL;
     size_t most = 4;
     for (const ArenaBlock *block = policy->arena.newest; block; block = block->next)
         most++;
-    Parts saved = {NEW(scratch, Part, most), 0};
+    SCOPED Arena scratch = {0};
+    Parts saved = {NEW(&scratch, Part, most), 0};
     Blob settings;
-    TRY(ospo_api_spell_out(&policy->settings, has_oracle, scratch, &settings, error));
+    TRY(ospo_api_spell_out(&policy->settings, has_oracle, &scratch, &settings, error));
     saved.parts[saved.count++] = ospo_part_whole(PART_SETTINGS, settings);
     if (policy->region.size > 0)
         saved.parts[saved.count++] = ospo_part_whole(PART_REGION, policy->region);
@@ -32,9 +32,6 @@ ospo_status ospo_save(const ospo_policy *policy, void **bytes, size_t *size, osp
         return ospo_api_report(OSPO_BAD_INPUT, "policy, bytes or size is NULL", error);
     if (policy->broken)
         return ospo_api_report(OSPO_FAILED, BROKEN_MESSAGE, error);
-    Arena scratch = {0};
     Error cause;
-    Status status = save(policy, &scratch, bytes, size, &cause);
-    ospo_arena_free(&scratch);
-    return ospo_api_finish(status, &cause, error);
+    return ospo_api_finish(save(policy, bytes, size, &cause), &cause, error);
 }

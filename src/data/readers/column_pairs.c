@@ -95,15 +95,16 @@ static Status compare_stems(char **lead, char **own, Selection block, Arena *are
 }
 
 /* Puts `own` in the order of `lead` if their stems are the same. */
-static Status pair_up(Names header, Selection lead, Selection own, bool by_glob, Arena *scratch,
-                      Pairing *pairing, Error *error) {
+static Status pair_up(Names header, Selection lead, Selection own, bool by_glob, Pairing *pairing,
+                      Error *error) {
+    SCOPED Arena scratch = {0};
     *pairing = PAIRED_BY_PLACE;
     for (int cuts = 0; cuts < 4; cuts++) {
         char **lead_stems = NULL, **own_stems = NULL;
         Comparison result;
-        TRY(find_stems(header, lead, cuts & 1, scratch, &lead_stems, error));
-        TRY(find_stems(header, own, cuts & 2, scratch, &own_stems, error));
-        TRY(compare_stems(lead_stems, own_stems, own, scratch, &result, error));
+        TRY(find_stems(header, lead, cuts & 1, &scratch, &lead_stems, error));
+        TRY(find_stems(header, own, cuts & 2, &scratch, &own_stems, error));
+        TRY(compare_stems(lead_stems, own_stems, own, &scratch, &result, error));
         if (result.found == own.count) {
             memcpy(own.at, result.paired, own.count * sizeof *own.at);
             *pairing = PAIRED_BY_NAME;
@@ -120,26 +121,8 @@ Status columns_pair(Columns *columns, size_t block, bool by_glob, Error *error) 
     if (block == lead || columns_are_totals(columns, block) || items < 2 ||
         columns->blocks[block].count != items)
         return STATUS_OK;
-    Arena scratch = {0};
-    const Status status = pair_up(columns->header, columns->blocks[lead], columns->blocks[block],
-                                  by_glob, &scratch, &columns->pairings[block], error);
-    ospo_arena_free(&scratch);
-    return status;
-}
-
-static Status pair_limits(Columns *columns, size_t resources, Arena *scratch, Error *error) {
-    const Selection used = columns_used(columns, scratch);
-    if (!used.at)
-        return ospo_arena_check(scratch, error);
-    const Selection uses = {used.at + columns->features.count + columns->blocks[0].count,
-                            resources};
-    const Selection limits = {uses.at + resources, resources};
-    TRY(pair_up(columns->header, uses, limits, false, scratch, &(Pairing){0}, error));
-    const size_t *next = limits.at;
-    for (size_t block = columns->first_limit; block < columns->end_limit; block++)
-        for (size_t at = 0; at < columns->blocks[block].count; at++)
-            columns->blocks[block].at[at] = *next++;
-    return STATUS_OK;
+    return pair_up(columns->header, columns->blocks[lead], columns->blocks[block], by_glob,
+                   &columns->pairings[block], error);
 }
 
 Status columns_pair_limits(Columns *columns, Error *error) {
@@ -147,8 +130,17 @@ Status columns_pair_limits(Columns *columns, Error *error) {
     if (columns->blocks[columns_lead_block(columns)].count != 1 || resources < 2 ||
         columns_count(columns, columns->first_limit, columns->end_limit) != resources)
         return STATUS_OK;
-    Arena scratch = {0};
-    const Status status = pair_limits(columns, resources, &scratch, error);
-    ospo_arena_free(&scratch);
-    return status;
+    SCOPED Arena scratch = {0};
+    const Selection used = columns_used(columns, &scratch);
+    if (!used.at)
+        return ospo_arena_check(&scratch, error);
+    const Selection uses = {used.at + columns->features.count + columns->blocks[0].count,
+                            resources};
+    const Selection limits = {uses.at + resources, resources};
+    TRY(pair_up(columns->header, uses, limits, false, &(Pairing){0}, error));
+    const size_t *next = limits.at;
+    for (size_t block = columns->first_limit; block < columns->end_limit; block++)
+        for (size_t at = 0; at < columns->blocks[block].count; at++)
+            columns->blocks[block].at[at] = *next++;
+    return STATUS_OK;
 }

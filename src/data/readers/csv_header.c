@@ -34,33 +34,26 @@ static Status first_row(TextCursor text, char delimiter, Arena *arena, CsvRows *
     return status == STATUS_BAD_INPUT ? STATUS_OK : status;
 }
 
-static Status score_row(const LogRequest *request, Arena *arena, Candidate *candidate,
-                        Error *error) {
-    CsvRows *rows = NULL;
-    TRY(first_row(candidate->names, candidate->delimiter, arena, &rows, error));
-    const Names cells = rows->cells;
-    if (cells.count == 0 || rows->start.line != candidate->line.line)
-        return STATUS_OK;
-    for (size_t at = 0; at < cells.count; at++)
-        candidate->cells += *cells.names[at] != '\0';
-    TRY(columns_fit(request->data, &request->features, cells, arena, &candidate->fit, error));
-    if (!strchr(" \t", candidate->delimiter))
-        return STATUS_OK;
-    TRY(first_row(rows->next, candidate->delimiter, arena, &rows, error));
-    const size_t below = rows->cells.count;
-    candidate->matches_next_row = below == cells.count || below == cells.count + 1;
-    return STATUS_OK;
-}
-
 static Status score_line(const LogRequest *request, TextCursor line, char delimiter,
                          bool as_comment, Candidate *candidate, Error *error) {
     *candidate = (Candidate){.line = line, .names = line, .delimiter = delimiter};
     if (as_comment)
         text_skip_comment_mark(&candidate->names);
-    Arena arena = {0};
-    const Status status = score_row(request, &arena, candidate, error);
-    ospo_arena_free(&arena);
-    return status;
+    SCOPED Arena scratch = {0};
+    CsvRows *rows = NULL;
+    TRY(first_row(candidate->names, delimiter, &scratch, &rows, error));
+    const Names cells = rows->cells;
+    if (cells.count == 0 || rows->start.line != line.line)
+        return STATUS_OK;
+    for (size_t at = 0; at < cells.count; at++)
+        candidate->cells += *cells.names[at] != '\0';
+    TRY(columns_fit(request->data, &request->features, cells, &scratch, &candidate->fit, error));
+    if (!strchr(" \t", delimiter))
+        return STATUS_OK;
+    TRY(first_row(rows->next, delimiter, &scratch, &rows, error));
+    const size_t below = rows->cells.count;
+    candidate->matches_next_row = below == cells.count || below == cells.count + 1;
+    return STATUS_OK;
 }
 
 static bool is_better(const Candidate *one, const Candidate *other) {

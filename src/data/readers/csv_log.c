@@ -213,10 +213,9 @@ static Status read_log(Reader *reader, const TableFile *files, Arena *arena, Blo
 
 Status csv_log_parse(const LogRequest *request, const TableFile *files, Arena *arena, Blob *log,
                      Error *error) {
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     Reader reader = {.request = request, .data = request->data, .scratch = &scratch};
     const Status status = read_log(&reader, files, arena, log, error);
-    ospo_arena_free(&scratch);
     const CsvPlace *place = reader.blame;
     if (status != STATUS_OK && place && place->line > 0)
         ospo_error_prefix(error, "%s:%zu: ", request->files.names[place->file], place->line);
@@ -255,13 +254,11 @@ static Status read_files(const LogRequest *request, Arena *arena, TableFile **fi
 }
 
 Status csv_log_read(const LogRequest *request, Arena *arena, Blob *log, Error *error) {
-    Arena scratch = {0};
+    SCOPED Arena scratch = {0};
     TableFile *files = NULL;
-    Status status = read_files(request, &scratch, &files, error);
+    const Status status = read_files(request, &scratch, &files, error);
     if (status == STATUS_OK)
-        status = csv_log_parse(request, files, arena, log, error);
-    else
-        error->key = "data.file";
-    ospo_arena_free(&scratch);
+        return csv_log_parse(request, files, arena, log, error);
+    error->key = "data.file";
     return status;
 }

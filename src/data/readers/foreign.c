@@ -154,7 +154,7 @@ static const char *python_line(const Names *paths, DataKind kind, bool as_arrays
 void foreign_explain(const Names *paths, DataFile failed, DataKind kind, Error *error) {
     /* What is left of a message is for the config's path, which is in it twice. */
     enum { LONGEST = 1400 };
-    Arena arena = {0};
+    SCOPED Arena arena = {0};
     const Names files = paths[failed];
     const Format *format = NULL;
     size_t at = 0;
@@ -177,19 +177,17 @@ void foreign_explain(const Names *paths, DataFile failed, DataKind kind, Error *
     } else if (format) {
         ospo_error_set(error, STATUS_BAD_INPUT, key, "%s is %s", path, format->what);
     }
-    ospo_arena_free(&arena);
 }
 
 void foreign_name_config(const char *config, Error *error) {
     char *call = strstr(error->message, CALL SOME_CONFIG);
     if (!call)
         return;
-    Arena arena = {0};
+    SCOPED Arena arena = {0};
     Text rest = {.arena = &arena};
     char *name = call + strlen(CALL);
     add_literal(&rest, config);
     ospo_text_add(&rest, name + strlen(SOME_CONFIG));
     if ((size_t)(name - error->message) + rest.size < sizeof error->message && !arena.failed)
         memcpy(name, ospo_text_string(&rest), rest.size + 1);
-    ospo_arena_free(&arena);
 }

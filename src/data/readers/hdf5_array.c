@@ -130,16 +130,14 @@ static void take_matlab_axes(Hdf5Array *array, bool as_stored) {
 
 Status hdf5_array_find(hid_t file, const char *name, bool as_stored, Hdf5Array *array,
                        Error *error) {
-    Arena handles = {0};
+    SCOPED Arena handles = {0};
     hid_t dataset = close_with(&handles, H5Dopen2(file, name, H5P_DEFAULT));
     hsize_t dims[H5S_MAX_RANK] = {1, 1, 1};
     int rank = H5Sget_simple_extent_dims(close_with(&handles, H5Dget_space(dataset)), dims, NULL);
     MatlabClass matlab = NOT_MATLAB;
-    const Status status = matlab_class(dataset, name, &matlab, error);
+    TRY(matlab_class(dataset, name, &matlab, error));
     const bool is_text = matlab == MATLAB_CELLS ||
                          H5Tget_class(close_with(&handles, H5Dget_type(dataset))) == H5T_STRING;
-    ospo_arena_free(&handles);
-    TRY(status);
     *array = (Hdf5Array){file,
                          name,
                          (size_t)rank,
@@ -166,15 +164,15 @@ Status hdf5_array_find(hid_t file, const char *name, bool as_stored, Hdf5Array *
 typedef struct {
     const Hdf5Array *array;
     bool allow_gaps;
-    Arena scratch;
+    Arena *scratch;
     hid_t dataset, type;
     H5T_class_t class;
 } OpenDataset;
 
-static OpenDataset open_array(const Hdf5Array *array, bool allow_gaps) {
-    OpenDataset opened = {.array = array, .allow_gaps = allow_gaps};
-    opened.dataset = close_with(&opened.scratch, H5Dopen2(array->file, array->name, H5P_DEFAULT));
-    opened.type = close_with(&opened.scratch, H5Dget_type(opened.dataset));
+static OpenDataset open_array(const Hdf5Array *array, bool allow_gaps, Arena *scratch) {
+    OpenDataset opened = {array, allow_gaps, .scratch = scratch};
+    opened.dataset = close_with(scratch, H5Dopen2(array->file, array->name, H5P_DEFAULT));
+    opened.type = close_with(scratch, H5Dget_type(opened.dataset));
     opened.class = H5Tget_class(opened.type);
     return opened;
 }
@@ -194,9 +192,9 @@ static Status read_all(OpenDataset *opened, hid_t as, Arena *arena, void **value
     const Hdf5Array *array = opened->array;
     *values = ospo_arena_alloc(arena, array->count, size, NULL);
     void *stored =
-        array->reversed ? ospo_arena_alloc(&opened->scratch, array->count, size, NULL) : *values;
+        array->reversed ? ospo_arena_alloc(opened->scratch, array->count, size, NULL) : *values;
     TRY(ospo_arena_check(arena, error));
-    TRY(ospo_arena_check(&opened->scratch, error));
+    TRY(ospo_arena_check(opened->scratch, error));
     if (H5Dread(opened->dataset, as, H5S_ALL, H5S_ALL, H5P_DEFAULT, stored) < 0)
         return unreadable(array, error);
     if (array->reversed)
@@ -205,26 +203,20 @@ static Status read_all(OpenDataset *opened, hid_t as, Arena *arena, void **value
 }
 
 /* h5py saves booleans as an enumeration. */
-static Status read_values(OpenDataset *opened, Arena *arena, double **numbers, Error *error) {
-    const Hdf5Array *array = opened->array;
+Status hdf5_array_values(const Hdf5Array *array, Arena *arena, double **values, Error *error) {
+    SCOPED Arena scratch = {0};
+    OpenDataset opened = open_array(array, true, &scratch);
     if (array->is_text)
         return FAIL(error, STATUS_BAD_INPUT, "'%s' holds text, not numbers", array->name);
-    if (opened->class != H5T_INTEGER && opened->class != H5T_FLOAT && opened->class != H5T_ENUM)
+    if (opened.class != H5T_INTEGER && opened.class != H5T_FLOAT && opened.class != H5T_ENUM)
         return FAIL(error, STATUS_BAD_INPUT,
                     "'%s' is not a plain array of numbers; save each column of a table as a "
                     "dataset of its own",
                     array->name);
-    void *values = NULL;
-    TRY(read_all(opened, H5T_NATIVE_DOUBLE, arena, &values, error));
-    *numbers = values;
-    return netcdf_unpack(opened->dataset, array->name, *numbers, array->count, error);
-}
-
-Status hdf5_array_values(const Hdf5Array *array, Arena *arena, double **values, Error *error) {
-    OpenDataset opened = open_array(array, true);
-    const Status status = read_values(&opened, arena, values, error);
-    ospo_arena_free(&opened.scratch);
-    return status;
+    void *read = NULL;
+    TRY(read_all(&opened, H5T_NATIVE_DOUBLE, arena, &read, error));
+    *values = read;
+    return netcdf_unpack(opened.dataset, array->name, *values, array->count, error);
 }
 
 Status hdf5_array_numbers(const Hdf5Array *array, const char *gap, Arena *arena, double **numbers,
@@ -238,7 +230,7 @@ Status hdf5_array_numbers(const Hdf5Array *array, const char *gap, Arena *arena,
 
 /* Of a dataset of labels. */
 static Status read_numbers(OpenDataset *opened, double **numbers, Error *error) {
-    return hdf5_array_numbers(opened->array, opened->allow_gaps ? NULL : HDF5_GAP, &opened->scratch,
+    return hdf5_array_numbers(opened->array, opened->allow_gaps ? NULL : HDF5_GAP, opened->scratch,
                               numbers, error);
 }
 
@@ -258,29 +250,26 @@ static Status keep_text(const OpenDataset *opened, Labels *kept, size_t at, cons
 
 static Status label_cells(OpenDataset *opened, Labels *kept, const char **labels, Error *error) {
     void *cells = NULL;
-    TRY(read_all(opened, H5T_STD_REF_OBJ, &opened->scratch, &cells, error));
-    Status status = STATUS_OK;
-    for (size_t at = 0; status == STATUS_OK && at < opened->array->count; at++) {
-        Arena arena = {0};
+    TRY(read_all(opened, H5T_STD_REF_OBJ, opened->scratch, &cells, error));
+    for (size_t at = 0; at < opened->array->count; at++) {
+        SCOPED Arena arena = {0};
         const char *text = NULL;
-        status =
-            matlab_cell_text(opened->array->file, ((hobj_ref_t *)cells)[at], &arena, &text, error);
-        if (status == STATUS_OK)
-            status = text ? keep_text(opened, kept, at, text, labels, error)
-                          : bad_entry(opened->array, at, "a cell that holds no text", error);
-        ospo_arena_free(&arena);
+        TRY(matlab_cell_text(opened->array->file, ((hobj_ref_t *)cells)[at], &arena, &text, error));
+        if (!text)
+            return bad_entry(opened->array, at, "a cell that holds no text", error);
+        TRY(keep_text(opened, kept, at, text, labels, error));
     }
-    return status;
+    return STATUS_OK;
 }
 
 static Status label_strings(OpenDataset *opened, Labels *kept, const char **labels, Error *error) {
     bool variable = H5Tis_variable_str(opened->type) > 0;
     size_t size = variable ? H5T_VARIABLE : H5Tget_size(opened->type) + 1;
-    hid_t as = close_with(&opened->scratch, H5Tcopy(H5T_C_S1));
+    hid_t as = close_with(opened->scratch, H5Tcopy(H5T_C_S1));
     H5Tset_size(as, size);
     H5Tset_cset(as, H5Tget_cset(opened->type));
     void *values = NULL;
-    TRY(read_all(opened, as, &opened->scratch, &values, error));
+    TRY(read_all(opened, as, opened->scratch, &values, error));
     Status status = STATUS_OK;
     for (size_t at = 0; at < opened->array->count; at++) {
         char *text = variable ? ((char **)values)[at] : (char *)values + at * size;
@@ -298,8 +287,8 @@ static Status label_integers(OpenDataset *opened, Labels *kept, const char **lab
     void *values = NULL;
     double *numbers = NULL;
     TRY(read_numbers(opened, &numbers, error));
-    TRY(read_all(opened, is_signed ? H5T_NATIVE_INT64 : H5T_NATIVE_UINT64, &opened->scratch,
-                 &values, error));
+    TRY(read_all(opened, is_signed ? H5T_NATIVE_INT64 : H5T_NATIVE_UINT64, opened->scratch, &values,
+                 error));
     for (size_t at = 0; at < opened->array->count; at++) {
         char text[24];
         if (is_signed)
@@ -327,16 +316,13 @@ Status hdf5_array_labels(const Hdf5Array *array, bool allow_gaps, Arena *arena,
     *labels = NEW(arena, const char *, array->count);
     TRY(ospo_arena_check(arena, error));
     Labels kept = {.arena = arena};
-    OpenDataset opened = open_array(array, allow_gaps);
-    Status status = STATUS_OK;
+    SCOPED Arena scratch = {0};
+    OpenDataset opened = open_array(array, allow_gaps, &scratch);
     if (opened.class == H5T_STRING)
-        status = label_strings(&opened, &kept, *labels, error);
-    else if (array->is_text)
-        status = label_cells(&opened, &kept, *labels, error);
-    else if (opened.class == H5T_INTEGER && !netcdf_is_packed(opened.dataset))
-        status = label_integers(&opened, &kept, *labels, error);
-    else
-        status = label_reals(&opened, &kept, *labels, error);
-    ospo_arena_free(&opened.scratch);
-    return status;
+        return label_strings(&opened, &kept, *labels, error);
+    if (array->is_text)
+        return label_cells(&opened, &kept, *labels, error);
+    if (opened.class == H5T_INTEGER && !netcdf_is_packed(opened.dataset))
+        return label_integers(&opened, &kept, *labels, error);
+    return label_reals(&opened, &kept, *labels, error);
 }

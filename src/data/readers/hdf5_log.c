@@ -381,19 +381,15 @@ typedef Status Pass(LogReader *files, size_t file, const FileReader *reader, Are
 
 /* The first file stays open. The others are opened for each pass, since there may be thousands. */
 static Status pass_over_files(LogReader *files, Pass *pass, Error *error) {
-    Status status = STATUS_OK;
     files->blame = files->request->files.names[0];
-    for (size_t file = 0; status == STATUS_OK && file < files->request->files.count; file++) {
-        Arena handles = {0}, values = {0};
+    for (size_t file = 0; file < files->request->files.count; file++) {
+        SCOPED Arena handles = {0};
+        SCOPED Arena values = {0};
         FileReader later = {.scratch = &handles};
         if (file > 0)
-            status = open_file(files, file, NULL, &later, error);
-        if (status == STATUS_OK)
-            status = pass(files, file, file > 0 ? &later : &files->first, &values, error);
-        ospo_arena_free(&values);
-        ospo_arena_free(&handles);
+            TRY(open_file(files, file, NULL, &later, error));
+        TRY(pass(files, file, file > 0 ? &later : &files->first, &values, error));
     }
-    TRY(status);
     files->blame = files->request->path;
     return STATUS_OK;
 }

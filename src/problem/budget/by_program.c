@@ -164,13 +164,14 @@ static Status assemble(const CuttingPlanes *self, Arena *arena, LinearProgram *p
 }
 
 /* Sets oracle->tried, unless the program is infeasible. */
-static Status solve_in(const CuttingPlanes *self, Arena *arena, LpVerdict *verdict, Error *error) {
+static Status solve(const CuttingPlanes *self, LpVerdict *verdict, Error *error) {
     BudgetedOracle *oracle = self->oracle;
-    const Context context = {arena, oracle->context->kernels, oracle->context->stop};
+    SCOPED Arena arena = {.limit = self->arena.limit};
+    const Context context = {&arena, oracle->context->kernels, oracle->context->stop};
     const bool from_file = oracle->problem->region->most == 0; /* and so it may have a big M */
     LinearProgram program;
     LpSolver solver;
-    TRY(assemble(self, arena, &program, error));
+    TRY(assemble(self, &arena, &program, error));
     const LpSettings settings = {from_file ? LP_VERIFIED : LP_DIRECT, .nodes = NODES_MOST,
                                  .pivots = PIVOTS_LEAST +
                                            PIVOTS_PER_VARIABLE * (program.rows + program.columns),
@@ -211,11 +212,8 @@ static Status search(CuttingPlanes *self, bool *settled, Error *error) {
     bool exact = true;
     TRY(add_first_cuts(self, error));
     for (int solves = 0; solves < SOLVES_MOST; solves++) {
-        Arena arena = {.limit = self->arena.limit};
         LpVerdict verdict = LP_INFEASIBLE;
-        const Status status = solve_in(self, &arena, &verdict, error);
-        ospo_arena_free(&arena);
-        TRY(status);
+        TRY(solve(self, &verdict, error));
         if (verdict == LP_INFEASIBLE && drop_faint_items(self))
             continue;
         if (verdict == LP_INFEASIBLE) {

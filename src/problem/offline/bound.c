@@ -378,29 +378,26 @@ static bool tries_ascent(const Problem *problem) {
 
 Status ospo_bound_as_a_whole(const Context *context, const Problem *problem, const Rounds *rounds,
                              OfflineBound *bound, double *consumption, Error *error) {
-    Arena scratch = {.limit = context->arena->limit};
-    Context own = {&scratch, context->kernels, context->stop};
-    Status status = STATUS_FAILED;
+    SCOPED Arena scratch = {.limit = context->arena->limit};
+    const Context own = {&scratch, context->kernels, context->stop};
     if (tries_ascent(problem) && !rounds->planner && !consumption) {
-        status = ospo_ascent_bound(&own, problem, rounds, bound, error);
+        const Status status = ospo_ascent_bound(&own, problem, rounds, bound, error);
+        if (status == STATUS_OK || status == STATUS_STOPPED)
+            return status;
         ospo_arena_free(&scratch);
     }
-    if (status != STATUS_OK && status != STATUS_STOPPED)
-        status = bound_by_cutting_planes(&own, problem, *rounds, bound, consumption, error);
-    ospo_arena_free(&scratch);
-    return status;
+    return bound_by_cutting_planes(&own, problem, *rounds, bound, consumption, error);
 }
 
 Status ospo_offline_size(const Context *context, const Problem *problem, size_t count,
                          size_t *bytes, Error *error) {
-    Arena scratch = {.limit = context->arena->limit};
+    SCOPED Arena scratch = {.limit = context->arena->limit};
     const Context own = {&scratch, context->kernels, context->stop};
     Search search;
     const Status status = create_search(&own, problem, &(Rounds){.count = count}, &search, error);
     *bytes = scratch.used + (ospo_is_sparse(problem) ? ospo_rounds_merge_bytes(count) : 0);
     if (status == STATUS_OK)
         *bytes += ospo_master_solve_bytes(search.master);
-    ospo_arena_free(&scratch);
     /* An ascent that passes the limit gives way to the cutting planes. */
     const size_t ascent = tries_ascent(problem) ? ospo_ascent_bytes(problem, count) : 0;
     if (ascent > *bytes && (scratch.limit == 0 || ascent <= scratch.limit))

@@ -94,12 +94,11 @@ static Status bound_by_periods(const Context *context, const Problem *problem, c
 
 Status ospo_offline_bound(const Context *context, const Problem *problem, const Rounds *rounds,
                           OfflineBound *bound, Error *error) {
-    Arena scratch = {.limit = context->arena->limit};
+    SCOPED Arena scratch = {.limit = context->arena->limit};
     const Context own = {&scratch, context->kernels, context->stop};
     const Status status = rounds->period > 0
                               ? bound_by_periods(&own, problem, rounds, bound, error)
                               : ospo_bound_as_a_whole(&own, problem, rounds, bound, NULL, error);
-    ospo_arena_free(&scratch);
     if (status != STATUS_OK && status != STATUS_STOPPED)
         ospo_error_prefix(error, "the offline bound: ");
     return status;

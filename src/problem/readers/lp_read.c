@@ -182,34 +182,26 @@ static void take_notes(const Reading *reading, Notes *notes) {
                   reading->settings->file);
 }
 
-static Status read_program(Reading *reading, ReadContext context, Arena *arena, Blob *file,
-                           Error *error) {
-    const ProblemSettings *settings = reading->settings;
+Status ospo_lp_read(const ProblemSettings *settings, ReadContext context, Arena *arena, Blob *file,
+                    Error *error) {
+    SCOPED Arena scratch = {.limit = arena->limit};
+    Reading reading = {settings, .draft = ospo_draft(&scratch)};
     const int *source = NULL;
-    TRY(parse(settings, &reading->draft, error));
-    if (reading->draft.column_names.count == 0)
+    TRY(parse(settings, &reading.draft, error));
+    if (reading.draft.column_names.count == 0)
         return FAIL(error, STATUS_BAD_INPUT, "%s: the region is empty: it has no variables",
                     settings->file);
-    TRY(ospo_draft_finish(&reading->draft, &reading->program, &source, error));
-    TRY(ospo_lp_pick_items(settings, context.log_items, &reading->draft, &reading->program, source,
-                           &reading->items, error));
-    TRY(flatten(reading, arena, file, error));
-    const Status status = scale_and_check(reading, error);
+    TRY(ospo_draft_finish(&reading.draft, &reading.program, &source, error));
+    TRY(ospo_lp_pick_items(settings, context.log_items, &reading.draft, &reading.program, source,
+                           &reading.items, error));
+    TRY(flatten(&reading, arena, file, error));
+    const Status status = scale_and_check(&reading, error);
     if (status != STATUS_OK) {
         ospo_error_prefix(error, "%s: ", settings->file);
         /* Whatever the solver cannot cope with here is in the file. */
         return error->status = status == STATUS_FAILED ? STATUS_BAD_INPUT : status;
     }
     if (context.notes)
-        take_notes(reading, context.notes);
+        take_notes(&reading, context.notes);
     return STATUS_OK;
-}
-
-Status ospo_lp_read(const ProblemSettings *settings, ReadContext context, Arena *arena, Blob *file,
-                    Error *error) {
-    Arena scratch = {.limit = arena->limit};
-    Reading reading = {settings, .draft = ospo_draft(&scratch)};
-    const Status status = read_program(&reading, context, arena, file, error);
-    ospo_arena_free(&scratch);
-    return status;
 }

@@ -236,18 +236,19 @@ static void take_notes(const Graph *graph, const char *name, uint32_t source, ui
         ospo_note(facts, "on no path: %s", ospo_listing_end(&idle));
 }
 
-static Status read_graph(const ProblemSettings *settings, Notes *notes, Arena *scratch,
-                         Arena *arena, Blob *file, Error *error) {
+Status ospo_dag_read(const ProblemSettings *settings, ReadContext context, Arena *arena, Blob *file,
+                     Error *error) {
+    SCOPED Arena scratch = {.limit = arena->limit};
     Graph graph;
     uint32_t source = 0;
     uint32_t sink = 0;
     const char *encoding = strcasecmp(settings->encoding, "auto") ? settings->encoding : NULL;
-    TRY(ospo_edge_list_read(settings->file, encoding, scratch, &graph.list, error));
-    TRY(link_edges(&graph, scratch, error));
+    TRY(ospo_edge_list_read(settings->file, encoding, &scratch, &graph.list, error));
+    TRY(link_edges(&graph, &scratch, error));
     TRY(check_first_edge(&graph, error));
     TRY(sort_nodes(&graph, error));
-    TRY(find_end(&graph, TAIL, settings->source, scratch, &source, error));
-    TRY(find_end(&graph, HEAD, settings->sink, scratch, &sink, error));
+    TRY(find_end(&graph, TAIL, settings->source, &scratch, &source, error));
+    TRY(find_end(&graph, HEAD, settings->sink, &scratch, &sink, error));
     spread(&graph, TAIL, source, sink);
     spread(&graph, HEAD, sink, source);
     number_parallel_edges(&graph);
@@ -263,18 +264,10 @@ static Status read_graph(const ProblemSettings *settings, Notes *notes, Arena *s
     memcpy(carver.bytes, &sizes, sizeof sizes);
     const DagArrays arrays = carve(&carver, sizes);
     fill(&graph, arrays, sizes.name_bytes);
-    if (notes)
-        take_notes(&graph, arrays.names, source, sink, scratch, &notes->facts);
+    if (context.notes)
+        take_notes(&graph, arrays.names, source, sink, &scratch, &context.notes->facts);
     *file = (Blob){carver.bytes, carver.size};
     return STATUS_OK;
-}
-
-Status ospo_dag_read(const ProblemSettings *settings, ReadContext context, Arena *arena, Blob *file,
-                     Error *error) {
-    Arena scratch = {.limit = arena->limit};
-    Status status = read_graph(settings, context.notes, &scratch, arena, file, error);
-    ospo_arena_free(&scratch);
-    return status;
 }
 
 bool ospo_dag_is_sound(Blob file) {
