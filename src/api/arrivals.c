@@ -269,12 +269,8 @@ Status ospo_forecast_pack(const Problem *problem, const RoundSpec *spec, const o
         const Room room = {features + at * widths.features, outcomes + at * widths.outcome,
                            spec->limited ? limits + at * widths.limit : NULL,
                            .present = spec->per_item ? present + at * widths.present : NULL};
-        const Status status =
-            ospo_take_arrival(problem, spec, &given->types[at], PARTS_ALL, &room, error);
-        if (status != STATUS_OK) {
-            ospo_error_prefix(error, "the forecast's types[%zu]: ", at);
-            return status;
-        }
+        TRY_AT(ospo_take_arrival(problem, spec, &given->types[at], PARTS_ALL, &room, error), error,
+               "the forecast's types[%zu]: ", at);
         for (size_t j = 0; j < problem->items; j++)
             room.outcome[j] *= problem->sign;
     }

@@ -37,4 +37,14 @@ void ospo_error_prefix(Error *error, const char *format, ...) __attribute__((for
             return tried;       \
     } while (0)
 
+/* Likewise, and puts text before the message: `TRY_AT(call, error, "%s: ", path)`. */
+#define TRY_AT(call, error, ...)                   \
+    do {                                           \
+        Status tried = (call);                     \
+        if (tried != STATUS_OK) {                  \
+            ospo_error_prefix(error, __VA_ARGS__); \
+            return tried;                          \
+        }                                          \
+    } while (0)
+
 #endif

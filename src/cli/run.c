@@ -56,10 +56,8 @@ static Status read_rerun(const Job *job, const Plan *plan, Selection **rerun, Er
         return STATUS_OK;
     Names terms;
     TRY(selection_split(text, job->arena, &terms, error));
-    Status status = selection_parse(plan, terms, rerun, error);
-    if (status != STATUS_OK)
-        ospo_error_prefix(error, "--rerun ");
-    return status;
+    TRY_AT(selection_parse(plan, terms, rerun, error), error, "--rerun ");
+    return STATUS_OK;
 }
 
 /* The lock comes before the inputs, which may take a while, so that a second job is refused at

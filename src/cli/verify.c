@@ -102,11 +102,9 @@ static Status run_again(Check *check, const Manifest *manifest, const Candidate 
 static Status check_sample(Check *check, const Arguments *arguments, size_t sample, Arena *arena,
                            Error *error) {
     Manifest manifest;
-    if (stored_manifest(check->results, arguments->overrides, check->may_run_code, arena, &manifest,
-                        error) != STATUS_OK) {
-        ospo_error_prefix(error, "cannot run trials again (--sample 0 checks without): ");
-        return error->status;
-    }
+    TRY_AT(stored_manifest(check->results, arguments->overrides, check->may_run_code, arena,
+                           &manifest, error),
+           error, "cannot run trials again (--sample 0 checks without): ");
     TraceRows rows;
     TRY(trace_rows_create(&check->results->layout, 1, arena, &rows, error));
     double budget = cli_flag(arguments, "sample") ? INFINITY : BUDGET_SECONDS;

@@ -140,11 +140,7 @@ static Status take_instance(const Message *message, Arena *arena, Instance *inst
 static Status draw(Plugin *plugin, Arena *arena, Instance *instance, Error *error) {
     Message reply = {0};
     TRY(session_ask(plugin, (Header){.kind = MESSAGE_GENERATE}, NULL, ANY_SIZE, &reply, error));
-    const Status status = take_instance(&reply, arena, instance, error);
-    if (status != STATUS_OK) {
-        ospo_error_prefix(error, "%s: ", plugin->where);
-        return status;
-    }
+    TRY_AT(take_instance(&reply, arena, instance, error), error, "%s: ", plugin->where);
     instance->where = ospo_arena_text(arena, plugin->where);
     instance->bytes = arena->used;
     return ospo_arena_check(arena, error);

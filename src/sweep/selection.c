@@ -61,13 +61,9 @@ Status selection_parse(const Plan *plan, Names terms, Selection **selection, Err
     Selection made = {NEW(arena, Condition, terms.count), terms.count};
     *selection = NEW(arena, Selection, 1);
     TRY(ospo_arena_check(arena, error));
-    for (size_t at = 0; at < terms.count; at++) {
-        Status status = parse_term(&plan->config, terms.names[at], &made.terms[at], error);
-        if (status != STATUS_OK) {
-            ospo_error_prefix(error, "%.200s: ", terms.names[at]);
-            return status;
-        }
-    }
+    for (size_t at = 0; at < terms.count; at++)
+        TRY_AT(parse_term(&plan->config, terms.names[at], &made.terms[at], error), error,
+               "%.200s: ", terms.names[at]);
     **selection = made;
     return STATUS_OK;
 }

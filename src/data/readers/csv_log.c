@@ -224,13 +224,6 @@ Status csv_log_parse(const LogRequest *request, const TableFile *files, Arena *a
     return status;
 }
 
-static Status open_frame(const char *path, Arena *arena, Frame **frame, Error *error) {
-    const Status status = frame_open(path, arena, frame, error);
-    if (status != STATUS_OK)
-        ospo_error_prefix(error, "%s: ", path);
-    return status;
-}
-
 static Status read_files(const LogRequest *request, Arena *arena, TableFile **files, Error *error) {
     const DataSettings *data = request->data;
     const char *encoding = strcasecmp(data->encoding, "auto") == 0 ? NULL : data->encoding;
@@ -241,7 +234,7 @@ static Status read_files(const LogRequest *request, Arena *arena, TableFile **fi
         const char *path = request->files.names[at];
         TableFile *file = &(*files)[at];
         if (frame_is_at(path))
-            TRY(open_frame(path, arena, &file->frame, error));
+            TRY_AT(frame_open(path, arena, &file->frame, error), error, "%s: ", path);
         else
             TRY(ospo_text_file_read(path, encoding, LOG_MAX_BYTES, arena, &file->text, error));
         size += file->text.size;

@@ -65,12 +65,6 @@ static Excerpt name_of(const CsvValues *values, size_t entry) {
     return excerpt(values->table->first.columns.header.names[values->used.at[entry]]);
 }
 
-static Status name_column(const CsvValues *values, size_t entry, Status status, Error *error) {
-    if (status != STATUS_OK)
-        ospo_error_prefix(error, "column '%s' ", name_of(values, entry).text);
-    return status;
-}
-
 static Status keep_first_example(CsvValues *values, size_t entry, const char *cell,
                                  Example *example, Error *error) {
     if (example->cell)
@@ -143,7 +137,8 @@ static Status survey_date(CsvValues *values, size_t entry, const char *cell, Err
     Style *style = &values->styles[entry];
     style->dates = style->dates ? style->dates : NEW(values->arena, Dates, 1);
     TRY(ospo_arena_check(values->arena, error));
-    TRY(name_column(values, entry, dates_add(style->dates, cell, error), error));
+    TRY_AT(dates_add(style->dates, cell, error), error, "column '%s' ",
+           name_of(values, entry).text);
     return *style->dates->either.text || style->dates->short_years.count > 0
                ? keep_first_example(values, entry, cell, &style->unit_shown, error)
                : STATUS_OK;
@@ -263,7 +258,8 @@ Status csv_values_settle(CsvValues *values, uint32_t *holds, Error *error) {
             continue;
         holds[entry] = style->dates->holds;
         values->table->place = style->unit_shown.place;
-        TRY(name_column(values, entry, dates_settle(style->dates, error), error));
+        TRY_AT(dates_settle(style->dates, error), error, "column '%s' ",
+               name_of(values, entry).text);
     }
     return STATUS_OK;
 }

@@ -251,12 +251,6 @@ static Status read_key(const FileReader *reader, size_t column, Arena *arena, co
     return hdf5_array_labels(&array, false, arena, labels, error);
 }
 
-static Status name_dataset(const Part *part, Status status, Error *error) {
-    if (status != STATUS_OK)
-        ospo_error_prefix(error, "'%s' ", part->array.name);
-    return status;
-}
-
 static Status survey_dates(const Part *part, const char *const *cells, Dates *dates, Error *error) {
     for (size_t at = 0; at < part->array.count; at++) {
         if (csv_is_gap(cells[at]))
@@ -266,7 +260,7 @@ static Status survey_dates(const Part *part, const char *const *cells, Dates *da
                         "'%s' holds text, not numbers or dates; a feature of labels goes in "
                         "data.categorical",
                         part->array.name);
-        TRY(name_dataset(part, dates_add(dates, cells[at], error), error));
+        TRY_AT(dates_add(dates, cells[at], error), error, "'%s' ", part->array.name);
     }
     return STATUS_OK;
 }
@@ -333,7 +327,7 @@ static Status read_part(const Part *part, const Dates *dates, Arena *arena, doub
     const char **cells = NULL;
     *numbers = NEW(arena, double, part->array.count);
     TRY(hdf5_array_labels(&part->array, true, arena, &cells, error));
-    TRY(name_dataset(part, dates_settle(dates, error), error));
+    TRY_AT(dates_settle(dates, error), error, "'%s' ", part->array.name);
     for (size_t at = 0; at < part->array.count; at++)
         (*numbers)[at] = csv_is_gap(cells[at]) ? NAN : dates_value(dates, cells[at]);
     return STATUS_OK;
@@ -366,13 +360,8 @@ static Status fill_records(LogReader *files, size_t file, const FileReader *read
         place_part(files, reader, part, numbers);
         ospo_arena_free(arena);
     }
-    for (size_t row = 0; row < reader->rows; row++) {
-        const Status status = log_builder_check(&files->builder, files->filled++, error);
-        if (status != STATUS_OK) {
-            ospo_error_prefix(error, "row %zu: ", row);
-            return status;
-        }
-    }
+    for (size_t row = 0; row < reader->rows; row++)
+        TRY_AT(log_builder_check(&files->builder, files->filled++, error), error, "row %zu: ", row);
     return STATUS_OK;
 }
 

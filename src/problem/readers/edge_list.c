@@ -347,10 +347,8 @@ Status ospo_edge_list_read(const char *path, const char *encoding, Arena *arena,
         find_header(&parser, file.text);
     for (char *rest = file.text; rest;) {
         parser.line++;
-        if (parse_line(&parser, strsep(&rest, "\n"), error) != STATUS_OK) {
-            ospo_error_prefix(error, "%s:%u: ", path, parser.line);
-            return error->status;
-        }
+        TRY_AT(parse_line(&parser, strsep(&rest, "\n"), error), error, "%s:%u: ", path,
+               parser.line);
     }
     if (list->edges == 0)
         return FAIL(error, STATUS_BAD_INPUT, "%s: the file lists no edge", path);

@@ -133,10 +133,8 @@ static Status run(void *data, const char *printed, Error *error) {
     glp_prob *lp = glp_create_prob();
     if (!translate(job, lp))
         return complain(job, printed, error);
-    const Status status = copy_program(lp, job->draft, error);
-    if (status != STATUS_OK)
-        ospo_error_prefix(error, "%s: ", job->model.path);
-    return status;
+    TRY_AT(copy_program(lp, job->draft, error), error, "%s: ", job->model.path);
+    return STATUS_OK;
 }
 
 Status ospo_read_mathprog(const ProblemSettings *settings, const char *text, LpDraft *draft,

@@ -206,8 +206,6 @@ static Status apply(Config *config, const char *typed, Error *error) {
 }
 
 Status config_override(Config *config, const char *override, Error *error) {
-    Status status = apply(config, override, error);
-    if (status != STATUS_OK)
-        ospo_error_prefix(error, OVERRIDE_FORMAT, override);
-    return status;
+    TRY_AT(apply(config, override, error), error, OVERRIDE_FORMAT, override);
+    return STATUS_OK;
 }
