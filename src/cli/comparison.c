@@ -32,8 +32,7 @@ static Mean mean_of(const Record *records, size_t seeds, Measure measure) {
 void comparison_add(MethodComparison *comparison, size_t setting, size_t method,
                     const Manifest *manifest, size_t trial, const Record *records,
                     Overrun overrun) {
-    TrialSettings settings;
-    plan_settings(manifest->plan, trial, &settings);
+    const TrialSettings settings = plan_settings(manifest->plan, trial);
     const char *loss = plan_value(manifest->plan, trial, COLUMN_LOSS).text;
     Entry entry = {.exists = true,
                    .minimises = settings.policy.problem.sense == SENSE_MINIMIZE,

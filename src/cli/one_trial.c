@@ -26,7 +26,7 @@ static bool is_needed(PluginRole role, bool plays) {
 
 static Status open_trial(const Plan *plan, size_t trial, bool plays, Arena *arena, OneTrial *one,
                          Error *error) {
-    plan_settings(plan, trial, &one->settings);
+    one->settings = plan_settings(plan, trial);
     one->trial = (Trial){
         .settings = &one->settings, .inputs = &one->inputs, .memory_limit = PLAN_MAX_MEMORY};
     Status status = trial_read_inputs(&one->settings, arena, &one->inputs, error);
@@ -127,7 +127,7 @@ static Status load_from_results(const Arguments *arguments, bool plays, Arena *a
     TRY(plan_restore(results->name, results->config, moves, arena, &plan, error));
     if (plan_trial_count(plan) != plan_trial_count(stored))
         return FAIL(error, STATUS_BAD_INPUT, "a file that has moved takes one new path");
-    plan_settings(plan, trial, &one->settings);
+    one->settings = plan_settings(plan, trial);
     InputHashes recorded = plan_hashes(stored, trial);
     for (PluginRole role = 0; role < PLUGIN_ROLES; role++) {
         const char *name = trial_plugin(&one->settings, role);

@@ -143,8 +143,7 @@ Status overrun_measure(const OverrunMeter *meter, size_t trial, Overrun *overrun
     if (!meter->any_infeasible)
         return STATUS_OK;
 
-    TrialSettings settings;
-    plan_settings(plan, trial, &settings);
+    TrialSettings settings = plan_settings(plan, trial);
     const ResourceSettings *set = &settings.policy.problem.resources;
     if (set->mode == MODE_SOFT || set->overdraw != OVERDRAW_KEEP)
         return scale_breach(&cell, set, overrun, error);

@@ -89,8 +89,8 @@ static Status print_readings(const Manifest *manifest, Arena *arena, Error *erro
     Labels seen = {.arena = arena};
     Text text = {.arena = arena};
     for (size_t set = 0; set < plan_input_count(manifest->plan); set++) {
-        TrialSettings settings;
-        plan_settings(manifest->plan, plan_input_trial(manifest->plan, set), &settings);
+        const TrialSettings settings =
+            plan_settings(manifest->plan, plan_input_trial(manifest->plan, set));
         for (size_t file = 0; file < TRIAL_FILES; file++) {
             const Notes *notes = &manifest->inputs[set].notes[file];
             if (notes->facts.size == 0)

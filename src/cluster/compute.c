@@ -37,8 +37,7 @@ Status workload_run(const Workload *workload, Assignment assignment, const Trace
                     size_t row, Record *record, Reason *reason) {
     double start = thread_seconds() + plugin_seconds();
     const Layout *layout = &workload->layout;
-    TrialSettings settings;
-    plan_settings(workload->plan, assignment.trial, &settings);
+    const TrialSettings settings = plan_settings(workload->plan, assignment.trial);
     const TrialInputs inputs =
         plan_trial_inputs(workload->plan, workload->inputs, assignment.trial);
     Trial trial = {.settings = &settings,

@@ -32,8 +32,7 @@ static int by_priority(const void *left, const void *right) {
 }
 
 static uint64_t instance_of(const Plan *plan, size_t cell) {
-    TrialSettings settings;
-    plan_settings(plan, cell * plan_seed_count(plan), &settings);
+    const TrialSettings settings = plan_settings(plan, cell * plan_seed_count(plan));
     return trial_instance_key(&settings);
 }
 

@@ -72,8 +72,7 @@ Backfill backfill_needed(const Results *results, const Plan *plan, const Audited
     const Summary *summary = &audited->record->summary;
     const TraceRows *rows = audited->rows;
     const size_t row = audited->row;
-    TrialSettings settings;
-    plan_settings(plan, audited->trial, &settings);
+    const TrialSettings settings = plan_settings(plan, audited->trial);
     const ReportSettings due = reports_due(&settings, rows);
     if ((due.holdout > 0 && is_awaited(results, summary->holdout_loss)) ||
         (due.prices && is_awaited(results, *first_cell(rows, TRACE_PRICES, row))) ||

@@ -155,9 +155,8 @@ static bool is_wanted(const Copier *copier, const Audited *audited, size_t place
 static Backfill seal_copy(const Copier *copier, size_t earlier, size_t place, Record *record,
                           size_t row) {
     const Growth *growth = copier->growth;
-    TrialSettings was, now;
-    plan_settings(growth->before, earlier, &was);
-    plan_settings(growth->manifest->plan, place, &now);
+    const TrialSettings was = plan_settings(growth->before, earlier);
+    const TrialSettings now = plan_settings(growth->manifest->plan, place);
     backfill_mark(growth->old, &was.report, &now, &record->summary, &copier->rows, row);
     record_seal(&copier->draft->layout, record, &copier->rows, row);
     const Audited copy = {place, true, record, &copier->rows, row, NULL};

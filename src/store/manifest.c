@@ -65,8 +65,7 @@ static const char *list_inputs(const Plan *plan, Arena *arena) {
     Text lines = {.arena = arena};
     for (size_t set = 0; set < plan_input_count(plan); set++) {
         const size_t trial = plan_input_trial(plan, set);
-        TrialSettings settings;
-        plan_settings(plan, trial, &settings);
+        const TrialSettings settings = plan_settings(plan, trial);
         for (size_t file = 0; file < TRIAL_FILES; file++)
             add_line(&lines, trial_file_key(file), plan_input_hashes(plan, set).of[file], set,
                      trial_file_path(&settings, file));
@@ -103,8 +102,7 @@ Status manifest_create(Plan *plan, Arena *arena, Manifest *manifest, Error *erro
 int64_t manifest_twin(const Manifest *manifest, size_t trial) {
     if (manifest_size_of(manifest, trial).knows_outcome)
         return 0;
-    TrialSettings settings;
-    plan_settings(manifest->plan, trial, &settings);
+    const TrialSettings settings = plan_settings(manifest->plan, trial);
     const TrialInputs inputs = plan_trial_inputs(manifest->plan, manifest->inputs, trial);
     return plan_twin(manifest->plan, trial,
                      trial_rule_hash(&(Trial){.settings = &settings, .inputs = &inputs}));
@@ -120,8 +118,7 @@ void manifest_keep_room(Manifest *manifest, size_t resources, Arena *arena) {
 Status manifest_corrections(const Manifest *manifest, size_t trial, const char *version,
                             unsigned *bits, Error *error) {
     const unsigned later = corrections_after(version);
-    TrialSettings settings;
-    plan_settings(manifest->plan, trial, &settings);
+    const TrialSettings settings = plan_settings(manifest->plan, trial);
     const Trial built = {.settings = &settings,
                          .inputs = &manifest->inputs[plan_input_of(manifest->plan, trial)]};
     *bits = 0;

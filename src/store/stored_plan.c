@@ -64,8 +64,7 @@ static Status check_files(const Results *results, const Plan *stored, const Plan
     for (size_t set = 0; set < plan_input_count(plan); set++) {
         const size_t trial = plan_input_trial(plan, set);
         const char *key = NULL, *path = NULL;
-        TrialSettings settings;
-        plan_settings(plan, trial, &settings);
+        const TrialSettings settings = plan_settings(plan, trial);
         if (inputs_differ(&settings, plan_hashes(stored, trial), plan_hashes(plan, trial), &key,
                           &path))
             return FAIL(error, STATUS_BAD_INPUT, "%s (%s) has changed%s", path, key,

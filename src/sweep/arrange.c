@@ -230,8 +230,8 @@ static Status list_plugins(Plan *plan, Error *error) {
     for (const Block *block = plan->blocks; block < plan->blocks + plan->block_count; block++) {
         const size_t cells = names_plugin(&plan->config, block) ? block->cell_count : 0;
         for (size_t cell = 0; cell < cells; cell++) {
-            TrialSettings settings;
-            cell_settings((Cell){plan, block, block->first_cell + cell}, &settings);
+            const TrialSettings settings =
+                cell_settings((Cell){plan, block, block->first_cell + cell});
             for (PluginRole role = 0; role < PLUGIN_ROLES; role++)
                 if (trial_plugin(&settings, role))
                     TRY(labels_add(&plugins, trial_plugin(&settings, role), &(size_t){0}, error));

@@ -48,23 +48,22 @@ Key *cell_source(Cell cell, size_t key) {
     return takes_from(cell, preset, key) ? preset->keys[key] : cell.block->keys[key];
 }
 
-void cell_settings(Cell cell, TrialSettings *settings) {
+TrialSettings cell_settings(Cell cell) {
     const Plan *plan = cell.plan;
-    *settings = cell.block->base.trial;
+    TrialSettings settings = cell.block->base.trial;
     for (const Column *column = plan->columns; column < plan->columns + plan->column_count;
          column++) {
         if (column->key != NO_KEY) {
             const OptionValue value = cell_label(cell, column->key);
-            ospo_option_put(plan->config.keys[column->key].field, settings, &value);
+            ospo_option_put(plan->config.keys[column->key].field, &settings, &value);
         }
     }
-    settings->policy.problem.resources.awaits_budgets = settings->data.kind == DATA_GENERATOR;
-    const KeySet *preset = config_preset(&plan->config, settings->policy.loss);
-    if (!preset)
-        return;
-    for (size_t key = 0; key < plan->config.key_count; key++)
+    settings.policy.problem.resources.awaits_budgets = settings.data.kind == DATA_GENERATOR;
+    const KeySet *preset = config_preset(&plan->config, settings.policy.loss);
+    for (size_t key = 0; preset && key < plan->config.key_count; key++)
         if (takes_from(cell, preset, key))
-            ospo_option_put(preset->keys[key]->field, settings, key_first(preset->keys[key]));
+            ospo_option_put(preset->keys[key]->field, &settings, key_first(preset->keys[key]));
+    return settings;
 }
 
 size_t cell_input(Cell cell) {

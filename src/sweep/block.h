@@ -92,7 +92,7 @@ const KeySet *cell_preset(Cell cell);
 Key *cell_source(Cell cell, size_t key);
 
 /* With the preset spelled out, and the first seed. */
-void cell_settings(Cell cell, TrialSettings *settings);
+TrialSettings cell_settings(Cell cell);
 
 /* The number of the cell's set of inputs. */
 size_t cell_input(Cell cell);

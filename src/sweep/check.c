@@ -68,8 +68,7 @@ static Status add_readers_warnings(Plan *plan, const TrialInputs *inputs, Error 
 /* Adds one cell to the totals, but for its time. */
 static Status check_cell(Plan *plan, size_t trial, CheckContext *context, CellSize *cell,
                          uint32_t *horizon, PlanSize *total, Error *error) {
-    TrialSettings settings;
-    plan_settings(plan, trial, &settings);
+    const TrialSettings settings = plan_settings(plan, trial);
     const TrialInputs own = plan_trial_inputs(plan, context->inputs, trial);
     Trial built = {.settings = &settings,
                    .inputs = &own,

@@ -46,10 +46,8 @@ Status differences_create(const Plan *before, const Plan *after, Arena *arena,
 }
 
 static ResolvedCell resolve_cell(const Plan *plan, size_t number) {
-    ResolvedCell resolved = {cell_at(plan, number),
-                             .files = plan_hashes(plan, number * plan->seed_count)};
-    cell_settings(resolved.cell, &resolved.settings);
-    return resolved;
+    const Cell cell = cell_at(plan, number);
+    return (ResolvedCell){cell, cell_settings(cell), plan_hashes(plan, number * plan->seed_count)};
 }
 
 /* The loss as it was given, so that a preset goes by its name. */

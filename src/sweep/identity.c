@@ -19,8 +19,7 @@ static uint64_t hash_setting(const Option *option, OptionValue value) {
 
 static uint64_t with_used_keys(uint64_t hash, Cell cell, bool of_report) {
     const Config *config = &cell.plan->config;
-    TrialSettings settings;
-    cell_settings(cell, &settings);
+    const TrialSettings settings = cell_settings(cell);
     for (size_t index = NAME_KEY + 1; index < config->key_count; index++) {
         const Key *key = &config->keys[index];
         const Option *option = key->field.option;
@@ -180,8 +179,7 @@ int64_t plan_twin(const Plan *plan, size_t trial, uint64_t rule) {
     const Config *config = &plan->config;
     const Cell cell = cell_of_trial(plan, trial);
     const InputHashes files = plan_hashes(plan, trial);
-    TrialSettings twin;
-    cell_settings(cell, &twin);
+    TrialSettings twin = cell_settings(cell);
     twin.policy = ospo_policy_twin(&twin.policy);
     const MethodKeys keys = ospo_method_keys(&twin.policy);
     uint64_t sum = rule;

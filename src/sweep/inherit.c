@@ -58,8 +58,7 @@ static bool takes_from_top(const Plan *plan, size_t index) {
     const Option *option = config->keys[index].field.option;
     for (size_t at = 0; at < plan->cell_count; at++) {
         const Cell cell = cell_at(plan, at);
-        TrialSettings settings;
-        cell_settings(cell, &settings);
+        const TrialSettings settings = cell_settings(cell);
         const MethodKeys keys = ospo_method_keys(&settings.policy);
         if (cell_source(cell, index) == &config->keys[index] &&
             ospo_key_is_used(config->groups, option, &settings, &keys))

@@ -18,8 +18,7 @@ PluginSets plan_plugin_sets(const Plan *plan, size_t trial) {
     PluginSets sets = {0};
     if (plan->plugins.count == 0)
         return sets;
-    TrialSettings settings;
-    plan_settings(plan, trial, &settings);
+    const TrialSettings settings = plan_settings(plan, trial);
     for (PluginRole role = 0; role < PLUGIN_ROLES; role++) {
         const char *name = trial_plugin(&settings, role);
         for (size_t at = 0; name && at < plan->plugins.count; at++)
@@ -80,8 +79,7 @@ Status plan_read_inputs(Plan *plan, TrialInputs **inputs, Error *error) {
             hashes[input] = plan_input_hashes(plan, input);
             continue;
         }
-        TrialSettings settings;
-        plan_settings(plan, trial, &settings);
+        const TrialSettings settings = plan_settings(plan, trial);
         TrialInputs *set = &(*inputs)[input];
         const Status status =
             is_plugin

@@ -21,9 +21,8 @@ static bool same_name(const char *plugin, const char *other) {
 }
 
 static bool reports_all_of(Cell later, Cell earlier) {
-    TrialSettings now, was;
-    cell_settings(later, &now);
-    cell_settings(earlier, &was);
+    const TrialSettings now = cell_settings(later);
+    const TrialSettings was = cell_settings(earlier);
     if (was.report.measures && !(same_name(now.report.measures, was.report.measures) &&
                                  cell_report_code(later) == cell_report_code(earlier)))
         return false;

@@ -48,8 +48,7 @@ Status measure_probe_cell(MeasureProbe *probe, const Plan *plan, size_t trial, c
                    built->settings->report.measures);
     if (labels_find(&probe->sizes, key.message) != NO_LABEL)
         return STATUS_OK;
-    TrialSettings last;
-    plan_settings(plan, trial + plan_seed_count(plan) - 1, &last);
+    const TrialSettings last = plan_settings(plan, trial + plan_seed_count(plan) - 1);
     Measures measures = {.names_only = true};
     if (!try_trial(probe, trial, built, quickest(built->settings), &measures) &&
         !try_trial(probe, trial, built, last, &measures))

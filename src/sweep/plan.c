@@ -40,9 +40,10 @@ static OptionValue seed_of(const Plan *plan, size_t trial) {
     return axis_at(&plan->config.keys[plan->config.roles[SEED]].axis, trial % plan->seed_count);
 }
 
-void plan_settings(const Plan *plan, size_t trial, TrialSettings *settings) {
-    cell_settings(cell_of_trial(plan, trial), settings);
-    settings->policy.seed = seed_of(plan, trial).integer;
+TrialSettings plan_settings(const Plan *plan, size_t trial) {
+    TrialSettings settings = cell_settings(cell_of_trial(plan, trial));
+    settings.policy.seed = seed_of(plan, trial).integer;
+    return settings;
 }
 
 static PlanName name_of(const Plan *plan, size_t trial, SetKind kind) {

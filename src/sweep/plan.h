@@ -45,7 +45,7 @@ size_t plan_cell_count(const Plan *plan);
 
 /* What the trial runs with: a preset is spelled out. Allocates nothing; the settings share the
  * plan's text and lists. */
-void plan_settings(const Plan *plan, size_t trial, TrialSettings *settings);
+TrialSettings plan_settings(const Plan *plan, size_t trial);
 
 /* A case or a method of the config. Both are NULL where it has none. */
 typedef struct {

@@ -165,8 +165,7 @@ static bool has_hard_lower_bound(const Numbers *lower) {
 }
 
 static bool minimises_under_hard_budget(Cell cell) {
-    TrialSettings settings;
-    cell_settings(cell, &settings);
+    TrialSettings settings = cell_settings(cell);
     ProblemSettings *problem = &settings.policy.problem;
     problem->utility.kind = UTILITY_NONE; /* so that only a bound gives a price */
     if (!has_hard_lower_bound(&problem->resources.lower))

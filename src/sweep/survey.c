@@ -43,8 +43,7 @@ static uint64_t fingerprint_of(Cell cell, const MethodKeys *keys, const bool *de
 
 static void survey_cell(Plan *plan, Cell cell, const bool *decisive, Surveyed *surveyed) {
     const Config *config = &plan->config;
-    TrialSettings settings;
-    cell_settings(cell, &settings);
+    const TrialSettings settings = cell_settings(cell);
     const MethodKeys keys = ospo_method_keys(&settings.policy);
     const uint64_t fingerprint = fingerprint_of(cell, &keys, decisive);
     Surveyed *like = &surveyed[fingerprint % REMEMBERED];

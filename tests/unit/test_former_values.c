@@ -23,8 +23,7 @@ static Plan *parsed(const char *yaml, Arena *arena) {
 }
 
 static bool has_intercepts(const Plan *plan) {
-    TrialSettings settings;
-    plan_settings(plan, 0, &settings);
+    const TrialSettings settings = plan_settings(plan, 0);
     return settings.policy.learn.item_intercepts;
 }
 

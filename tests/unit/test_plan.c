@@ -98,8 +98,7 @@ static void trials_follow_plan_order(void **state) {
     for (int slow = 0; slow < 8; slow++) {
         for (int method = 0; method < 3; method++) {
             for (int seed = 0; seed < 3; seed++, trial++) {
-                TrialSettings settings;
-                plan_settings(plan, trial, &settings);
+                TrialSettings settings = plan_settings(plan, trial);
                 const PolicySettings *policy = &settings.policy;
                 assert_near(policy->horizon.number, slow & 4 ? 10 : 20, 0);
                 assert_int_equal(policy->duals.step.word == 0, (slow & 2) != 0);
@@ -125,8 +124,7 @@ static void memory_does_not_grow_with_the_trials(void **state) {
     size_t small = arena.used;
     const Plan *plan = parse("sweep: {seed: 1..10_000_000, horizon: 1..10}");
     assert_at_most((double)(arena.used - small), (double)small + 1000);
-    TrialSettings settings;
-    plan_settings(plan, 99999999, &settings);
+    const TrialSettings settings = plan_settings(plan, 99999999);
     assert_int_equal(settings.policy.seed, 10000000);
     assert_near(settings.policy.horizon.number, 10, 0);
 }
@@ -156,9 +154,8 @@ static Plan *random_plan(uint64_t *seed) {
 
 /* By what docs/method.md says that each of these methods reads. */
 static bool same_trial(const Plan *one, size_t left, const Plan *other, size_t right) {
-    TrialSettings was, now;
-    plan_settings(one, left, &was);
-    plan_settings(other, right, &now);
+    TrialSettings was = plan_settings(one, left);
+    TrialSettings now = plan_settings(other, right);
     const PolicySettings *a = &was.policy, *b = &now.policy;
     const bool trains = a->loss != METHOD_SAA, steps = a->loss != LOSS_log_link;
     return a->horizon.number == b->horizon.number && a->seed == b->seed && a->loss == b->loss &&
@@ -250,9 +247,8 @@ static void trials_share_inputs_unless_an_input_key_differs(void **state) {
     assert_int_equal(plan_input_count(plan), 6);
     for (size_t trial = 0; trial < plan_trial_count(plan); trial++) {
         size_t input = plan_input_of(plan, trial);
-        TrialSettings own, reader;
-        plan_settings(plan, trial, &own);
-        plan_settings(plan, plan_input_trial(plan, input), &reader);
+        const TrialSettings own = plan_settings(plan, trial);
+        const TrialSettings reader = plan_settings(plan, plan_input_trial(plan, input));
         assert_in_range(input, 0, 5);
         assert_string_equal(own.data.file, reader.data.file);
         assert_string_equal(own.policy.features.names.names[0],
