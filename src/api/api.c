@@ -38,7 +38,7 @@ static Status create_problem(ospo_policy *policy, const Recipe *recipe, Error *e
         TRY(ospo_arena_check(&policy->arena, error));
         TRY(ospo_problem_verify(settings, policy->region, error));
     } else {
-        TRY(ospo_problem_read(settings, &policy->arena, &policy->region, error));
+        TRY(ospo_problem_read(settings, (ReadContext){0}, &policy->arena, &policy->region, error));
     }
     const ProblemInputs inputs = {.file = policy->region,
                                   .horizon = (size_t)policy->settings.policy.horizon.number,

@@ -192,7 +192,7 @@ static void add_entry(Table *table, size_t setting, size_t method, Measure measu
 
 static void print_block(Table *table, Measure measure, size_t first, size_t end) {
     const Plan *plan = table->plan;
-    Grid grid = {.arena = table->arena};
+    Grid grid = {.entries.arena = table->arena};
     Text value = {.arena = table->arena};
     for (size_t key = 0; key < plan_column_count(plan); key++) {
         if (key == COLUMN_HORIZON ? table->horizon > 0 : !is_setting_key(plan, key))

@@ -15,12 +15,10 @@ void grid_add(Grid *grid, const char *format, ...) {
     for (char *at = entry; *at; at++)
         if ((unsigned char)*at < ' ')
             *at = ' ';
-    grid->entries.arena = grid->arena;
     ospo_text_format(&grid->entries, "%s\t", entry);
 }
 
 void grid_end_row(Grid *grid) {
-    grid->entries.arena = grid->arena;
     ospo_text_add(&grid->entries, "\n");
 }
 

@@ -4,9 +4,8 @@
 
 #include "base/text.h"
 
-/* `Grid grid = {.arena = arena}` is empty. */
+/* `Grid grid = {.entries.arena = arena}` is empty. */
 typedef struct {
-    Arena *arena;
     Text entries; /* each ends in a tab, and each row in a line end */
 } Grid;
 

@@ -88,7 +88,7 @@ static void print_failure(const FileStatus *file, size_t trial, bool first) {
 
 static void print_groups(const StatusCounts *counts, Arena *arena) {
     const bool has_cases = counts->groups[0].of_case.name;
-    Grid grid = {.arena = arena};
+    Grid grid = {.entries.arena = arena};
     if (has_cases)
         grid_add(&grid, "case");
     grid_add(&grid, "method");

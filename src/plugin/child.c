@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "base/plugin_name.h"
+#include "plugin/plugin.h"
 #include "plugin/spawn.h"
 
 /* Past this many, the child that has been idle longest makes way. No trial uses more at once. */
@@ -42,7 +43,7 @@ void child_charge(Child *child, double seconds) {
     children.seconds += seconds;
 }
 
-double children_seconds(void) {
+double plugin_seconds(void) {
     return children.seconds;
 }
 

@@ -30,6 +30,5 @@ void child_end(Child *child);
 
 /* Adds to the CPU time that children have spent on trials, as a child's death also does. */
 void child_charge(Child *child, double seconds);
-double children_seconds(void);
 
 #endif

@@ -201,7 +201,3 @@ Status session_end(Session *session, Status status, Error *error) {
     }
     return status;
 }
-
-double plugin_seconds(void) {
-    return children_seconds();
-}

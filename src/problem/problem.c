@@ -5,12 +5,8 @@
 #include "problem/kinds.h"
 #include "problem/sparse_consumption.h"
 
-Status ospo_problem_read(const ProblemSettings *settings, Arena *arena, Blob *file, Error *error) {
-    return ospo_problem_read_in(settings, (ReadContext){0}, arena, file, error);
-}
-
-Status ospo_problem_read_in(const ProblemSettings *settings, ReadContext context, Arena *arena,
-                            Blob *file, Error *error) {
+Status ospo_problem_read(const ProblemSettings *settings, ReadContext context, Arena *arena,
+                         Blob *file, Error *error) {
     const RegionKind *kind = ospo_region_kind(settings->kind);
     *file = (Blob){0};
     if (!kind->read)

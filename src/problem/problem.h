@@ -128,18 +128,16 @@ typedef struct {
     void *user;
 } ProblemInputs;
 
-/* Reads and checks problem.file (an LP or an edge list), if the kind has one, into flat bytes that
- * are the same for the same contents. Refuses an empty, infeasible or unbounded region. */
-Status ospo_problem_read(const ProblemSettings *settings, Arena *arena, Blob *file, Error *error);
-
 /* What a trial adds to the reading of a region's file. All zero is valid. */
 typedef struct {
     size_t log_items; /* how many items its log has rewards for; 0 with no log */
     Notes *notes;     /* gets what was read; or NULL */
 } ReadContext;
 
-Status ospo_problem_read_in(const ProblemSettings *settings, ReadContext context, Arena *arena,
-                            Blob *file, Error *error);
+/* Reads and checks problem.file (an LP or an edge list), if the kind has one, into flat bytes that
+ * are the same for the same contents. Refuses an empty, infeasible or unbounded region. */
+Status ospo_problem_read(const ProblemSettings *settings, ReadContext context, Arena *arena,
+                         Blob *file, Error *error);
 
 /* For bytes that claim to be from ospo_problem_read: refuses any that are not safe to use. */
 Status ospo_problem_verify(const ProblemSettings *settings, Blob file, Error *error);

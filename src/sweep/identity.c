@@ -126,7 +126,8 @@ Status plan_assume_imports(Plan *stored, const Plan *today, Error *error) {
     return STATUS_OK;
 }
 
-static uint64_t with_names(uint64_t hash, Cell cell) {
+static uint64_t hash_names(Cell cell) {
+    uint64_t hash = 0;
     for (SetKind kind = 0; kind < SET_PRESET; kind++)
         hash = ospo_hash_text(hash, cell.block->sets[kind] ? cell.block->sets[kind]->name : NULL);
     return hash;
@@ -138,7 +139,7 @@ static uint64_t hash_label(Cell cell, size_t index) {
 
 uint64_t cell_labels(Cell cell) {
     const Config *config = &cell.plan->config;
-    uint64_t hash = with_names(0, cell);
+    uint64_t hash = hash_names(cell);
     for (size_t index = NAME_KEY + 1; index < config->key_count; index++) {
         const Key *key = cell.block->keys[index];
         const Option *option = key->field.option;
@@ -150,7 +151,7 @@ uint64_t cell_labels(Cell cell) {
 }
 
 uint64_t cell_place(Cell cell, const Plan *frame) {
-    uint64_t hash = with_names(0, cell);
+    uint64_t hash = hash_names(cell);
     for (size_t at = 0; at < frame->column_count; at++) {
         const Column *column = &frame->columns[at];
         const bool names_method = (at == LOSS || at == MODEL) && !cell.block->sets[SET_METHOD];

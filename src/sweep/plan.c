@@ -20,10 +20,6 @@ Status plan_add_warning(Plan *plan, const char *line, Error *error) {
     return STATUS_OK;
 }
 
-const char *plan_name(const Plan *plan) {
-    return plan->blocks[0].base.name;
-}
-
 size_t plan_trial_count(const Plan *plan) {
     return plan->cell_count * plan->seed_count;
 }

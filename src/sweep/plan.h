@@ -36,9 +36,6 @@ Status plan_dump(Plan *plan, Arena *arena, const char **yaml, Error *error);
 /* What the user should hear of, such as a key that no trial uses: a line each. */
 Names plan_warnings(const Plan *plan);
 
-/* The `name` key; by default the config's file name without its extension. */
-const char *plan_name(const Plan *plan);
-
 size_t plan_trial_count(const Plan *plan); /* at least 1 */
 size_t plan_seed_count(const Plan *plan);
 size_t plan_cell_count(const Plan *plan);

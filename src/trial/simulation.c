@@ -34,8 +34,8 @@ Status trial_read_inputs(const TrialSettings *settings, Arena *arena, TrialInput
         source_request(&(Trial){.settings = settings, .inputs = inputs}, NULL);
     source_sizes(&request, &log);
     const ReadContext context = {log.items, &inputs->notes[FILE_REGION]};
-    return ospo_problem_read_in(&settings->policy.problem, context, arena,
-                                &inputs->files[FILE_REGION], error);
+    return ospo_problem_read(&settings->policy.problem, context, arena, &inputs->files[FILE_REGION],
+                             error);
 }
 
 static Status open_problem(const Context *context, const Trial *trial, Sparsity sparsity,

@@ -28,7 +28,7 @@ static void try_reading(const char *path, RegionId id, LpFormat format, const ch
     Error error;
     require(ospo_kernels_select(&context.kernels, &error) == STATUS_OK);
     Status status =
-        ospo_problem_read_in(&settings, (ReadContext){0, &notes}, &arena, &inputs.file, &error);
+        ospo_problem_read(&settings, (ReadContext){0, &notes}, &arena, &inputs.file, &error);
     require(status == STATUS_OK || (status == STATUS_BAD_INPUT && strstr(error.message, path)));
     if (status == STATUS_OK) {
         require(kind->is_sound(inputs.file) && notes.facts.size > 0);

@@ -31,7 +31,8 @@ static inline Status try_build(Built *built, const char *settings, Error *error)
         const char *key = strsep(&value, "=");
         TRY(ospo_options_set(groups, &built->settings, key, value, &built->arena, error));
     }
-    TRY(ospo_problem_read(&built->settings, &built->arena, &built->inputs.file, error));
+    TRY(ospo_problem_read(&built->settings, (ReadContext){0}, &built->arena, &built->inputs.file,
+                          error));
     return ospo_problem_create(&built->context, &built->settings, &built->inputs, &built->problem,
                                error);
 }

@@ -148,8 +148,8 @@ static void read_with_notes(const char *settings, size_t log_items, const char *
     Notes notes = ospo_notes(&built.arena);
     Blob file;
     Error error;
-    assert_ok(ospo_problem_read_in(&built.settings, (ReadContext){log_items, &notes}, &built.arena,
-                                   &file, &error));
+    assert_ok(ospo_problem_read(&built.settings, (ReadContext){log_items, &notes}, &built.arena,
+                                &file, &error));
     if (!strstr(ospo_text_string(&notes.facts), facts))
         fail_msg("wanted '%s' in\n%s", facts, ospo_text_string(&notes.facts));
     assert_true(warning ? strstr(ospo_text_string(&notes.warnings), warning) != NULL

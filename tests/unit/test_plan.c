@@ -4,6 +4,7 @@
 
 #include "learn/models/model.h"
 #include "policy/method.h"
+#include "sweep/block.h"
 #include "sweep/check.h"
 #include "sweep/columns.h"
 #include "sweep/config/config.h"
@@ -88,7 +89,7 @@ static void trials_follow_plan_order(void **state) {
     static const char *const methods[][2] = {
         {"saa", "none"}, {"ls_pred", "mlp"}, {"ls_pred", "linear"}};
     static const int64_t seeds[] = {9, 1, 2};
-    assert_string_equal(plan_name(plan), "test");
+    assert_string_equal(plan->blocks[0].base.name, "test");
     assert_int_equal(plan_column_count(plan), 8);
     assert_string_equal(plan_column(plan, 6).name, "duals.step");
     assert_int_equal(plan_column(plan, 6).type, PLAN_TEXT);

@@ -18,7 +18,6 @@ static const double HOPELESS = 1e5, HUGE_PRICE = 1e13;
 static const double WIDE_BOX = 1e4;
 
 typedef struct {
-    const Context *context;
     const Problem *problem;
     Groups groups;
     Master *master;
@@ -334,7 +333,6 @@ static Status create_search(const Context *context, const Problem *problem, cons
     Arena *arena = context->arena;
     size_t m = problem->resources;
     *search = (Search){
-        .context = context,
         .problem = problem,
         .dual.theta = NEW(arena, double, m),
         .dual.lambda = NEW(arena, double, m),
