@@ -19,10 +19,6 @@ static void leave_c_locale(locale_t previous) {
         freelocale(uselocale(previous));
 }
 
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
 static bool is_infinity(const char *text) {
     text += *text == '+' || *text == '-';
     text += *text == '.';
@@ -37,9 +33,9 @@ bool ospo_number_parse(const char *text, double *number) {
     char digits[400];
     size_t size = 0;
     for (const char *at = text; *at; at++) {
-        if (*at == '_' && at > text && is_digit(at[-1]) && is_digit(at[1]))
+        if (*at == '_' && at > text && ospo_is_digit(at[-1]) && ospo_is_digit(at[1]))
             continue;
-        if (!(is_digit(*at) || strchr("+-.eE", *at)) || size + 1 == sizeof digits)
+        if (!(ospo_is_digit(*at) || strchr("+-.eE", *at)) || size + 1 == sizeof digits)
             return false;
         digits[size++] = *at;
     }

@@ -3,6 +3,7 @@
 #define OSPO_BASE_NUMBER_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 typedef struct {
     char text[32];
@@ -17,5 +18,18 @@ NumberText ospo_number_shortest(double number);
 
 /* That, spelt for YAML 1.1: "20", "1.0e-05", ".inf". */
 NumberText ospo_number_format(double number);
+
+/* As isdigit, without its table. */
+static inline bool ospo_is_digit(char letter) {
+    return letter >= '0' && letter <= '9';
+}
+
+static inline size_t ospo_larger(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static inline size_t ospo_smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
 
 #endif

@@ -46,6 +46,5 @@ bool ospo_names_plugin(const char *text) {
 }
 
 const char *ospo_plugin_short_name(const char *plugin) {
-    const char *slash = strrchr(plugin, '/');
-    return slash ? slash + 1 : plugin;
+    return basename(plugin);
 }

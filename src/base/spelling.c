@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/number.h"
+
 enum { LONGEST = 96 }; /* above any name; what is typed past it is ignored */
 
 typedef struct {
@@ -30,10 +32,6 @@ bool ospo_same_word(const char *typed, const char *word) {
     return strcmp(left.text, right.text) == 0;
 }
 
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
 /* Insertions, deletions, replacements and swaps of neighbours, on the table's last three rows. */
 static size_t edits(const char *a, const char *b) {
     size_t rows[3][sizeof(Folded)] = {{0}};
@@ -45,9 +43,10 @@ static size_t edits(const char *a, const char *b) {
         const size_t *above = rows[(i + 2) % 3], *two_above = rows[(i + 1) % 3];
         row[0] = i;
         for (size_t j = 1; j <= width; j++) {
-            row[j] = least(least(above[j], row[j - 1]) + 1, above[j - 1] + (a[i - 1] != b[j - 1]));
+            row[j] = ospo_smaller(ospo_smaller(above[j], row[j - 1]) + 1,
+                                  above[j - 1] + (a[i - 1] != b[j - 1]));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                row[j] = least(row[j], two_above[j - 2] + 1);
+                row[j] = ospo_smaller(row[j], two_above[j - 2] + 1);
         }
     }
     return rows[height % 3][width];
@@ -61,12 +60,12 @@ static const char *last_part(const char *name) {
 size_t ospo_name_distance(const char *typed, const char *name) {
     Folded left = fold(typed), right = fold(name);
     const char *a = last_part(left.text), *b = last_part(right.text);
-    size_t distance = least(edits(left.text, right.text), 2 * edits(a, b) + 1);
+    size_t distance = ospo_smaller(edits(left.text, right.text), 2 * edits(a, b) + 1);
     /* learning_rate for rate, or col for columns */
-    if (least(strlen(a), strlen(b)) >= 3 && (strstr(a, b) || strstr(b, a))) {
+    if (ospo_smaller(strlen(a), strlen(b)) >= 3 && (strstr(a, b) || strstr(b, a))) {
         size_t section = (size_t)(a - left.text);
         bool same_section = b == right.text + section && !strncmp(left.text, right.text, section);
-        distance = least(distance, same_section ? 2 : 4);
+        distance = ospo_smaller(distance, same_section ? 2 : 4);
     }
     return distance;
 }

@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -89,4 +90,10 @@ size_t ospo_utf8_prefix(const char *string) {
 bool ospo_is_printable(unsigned code) {
     return code >= 0x20 && (code < 0x7F || code >= 0xA0) && code != 0x2028 && code != 0x2029 &&
            code != 0xFEFF && code != 0xFFFE && code != 0xFFFF;
+}
+
+bool ospo_is_ascii(const char *text) {
+    while (*text && (uint8_t)*text < 0x80)
+        text++;
+    return *text == '\0';
 }

@@ -30,6 +30,8 @@ char *ospo_utf8_encode(unsigned code, char *out);
 /* The bytes of the string's longest prefix that is UTF-8. */
 size_t ospo_utf8_prefix(const char *string);
 
+bool ospo_is_ascii(const char *text);
+
 /* False for control characters, and for those that YAML takes for line breaks or forbids. */
 bool ospo_is_printable(unsigned code);
 

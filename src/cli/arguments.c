@@ -150,14 +150,12 @@ Status cli_flag_choice(const Arguments *arguments, const char *name, const char 
     const char *text = cli_flag(arguments, name);
     if (!text)
         return STATUS_OK;
-    const char *word = words;
-    for (size_t at = 0; *word; at++) {
-        size_t length = strcspn(word, "|");
-        if (strlen(text) == length && strncasecmp(text, word, length) == 0) {
+    OptionWord word;
+    for (size_t at = 0; ospo_option_word(&(Option){.words = words}, at, &word); at++) {
+        if (strcasecmp(text, word.text) == 0) {
             *position = at;
             return STATUS_OK;
         }
-        word += length + (word[length] == '|');
     }
     return FAIL(error, STATUS_BAD_INPUT, "--%s must be one of %s, not '%s'", name, words, text);
 }

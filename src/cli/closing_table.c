@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/number.h"
 #include "cli/cli.h"
 #include "cli/comparison.h"
 #include "cli/grid.h"
@@ -136,10 +137,6 @@ static Status fill(Table *table, const Manifest *manifest, const Results *result
     return STATUS_OK;
 }
 
-static size_t shown(const Labels *labels, size_t most) {
-    return labels->count < most ? labels->count : most;
-}
-
 static void add_method(const Table *table, size_t method, int loss_width, Grid *grid) {
     const Plan *plan = table->plan;
     const size_t trial = table->method_trials[method];
@@ -205,7 +202,7 @@ static void print_block(Table *table, Measure measure, size_t first, size_t end)
         }
         grid_end_row(&grid);
     }
-    for (size_t method = 0; method < shown(&table->methods, METHODS_MOST); method++) {
+    for (size_t method = 0; method < ospo_smaller(table->methods.count, METHODS_MOST); method++) {
         add_method(table, method, (int)plan_column(plan, COLUMN_LOSS).width, &grid);
         for (size_t setting = first; setting < end; setting++)
             add_entry(table, setting, method, measure, &grid);
@@ -222,10 +219,9 @@ static void tell_of_the_rest(const Labels *labels, size_t most, const char *noun
 }
 
 static void print_measure(Table *table, Measure measure) {
-    const size_t count = shown(&table->settings, SETTINGS_MOST);
+    const size_t count = ospo_smaller(table->settings.count, SETTINGS_MOST);
     for (size_t first = 0; first < count; first += SETTINGS_ACROSS)
-        print_block(table, measure, first,
-                    first + SETTINGS_ACROSS < count ? first + SETTINGS_ACROSS : count);
+        print_block(table, measure, first, ospo_smaller(first + SETTINGS_ACROSS, count));
 }
 
 static const char *title_of(const MethodComparison *comparison) {

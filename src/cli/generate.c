@@ -184,7 +184,7 @@ static Status write_files(const Generator *generator, const char *log_path, cons
 }
 
 static Status to_files(const Generator *generator, const char *path, Arena *arena, Error *error) {
-    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *name = basename(path);
     const char *extension = strrchr(name, '.');
     if (!extension || strcasecmp(extension, ".csv") != 0)
         return FAIL(error, STATUS_BAD_INPUT,

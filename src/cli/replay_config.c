@@ -51,27 +51,24 @@ static void add_section(const char *section, const TrialSettings *settings,
     size_t skipped = is_sweep ? 0 : strlen(section) + 1;
     const MethodKeys used = ospo_method_keys(&settings->policy);
     bool begun = false;
-    for (const OptionGroup *group = trial_option_groups; group->options; group++) {
-        for (const Option *option = group->options; option->key; option++) {
-            const char *key = option->key;
-            bool belongs = is_sweep
-                               ? !strchr(key, '.')
-                               : !strncmp(key, section, skipped - 1) && key[skipped - 1] == '.';
-            OptionField field = {option, group->offset + option->offset};
-            OptionValue value = ospo_option_get(field, settings);
-            OptionValue initial = ospo_option_get(field, defaults);
-            bool worth_saying = ospo_option_compare(option, &value, &initial) != 0 ||
-                                strcmp(key, "seed") == 0 || strcmp(key, "loss") == 0;
-            if (!belongs || !worth_saying ||
-                !ospo_key_is_used(trial_option_groups, option, settings, &used))
-                continue;
-            if (!begun)
-                ospo_text_format(yaml, "%s:\n", section);
-            begun = true;
-            ospo_text_format(yaml, "  %s: ", key + skipped);
-            ospo_option_format(yaml, option, &value);
-            ospo_text_add(yaml, "\n");
-        }
+    for (OptionWalk walk = {.group = trial_option_groups}; ospo_options_next(&walk);) {
+        const Option *option = walk.field.option;
+        const char *key = option->key;
+        bool belongs = is_sweep ? !strchr(key, '.')
+                                : !strncmp(key, section, skipped - 1) && key[skipped - 1] == '.';
+        OptionValue value = ospo_option_get(walk.field, settings);
+        OptionValue initial = ospo_option_get(walk.field, defaults);
+        bool worth_saying = ospo_option_compare(option, &value, &initial) != 0 ||
+                            strcmp(key, "seed") == 0 || strcmp(key, "loss") == 0;
+        if (!belongs || !worth_saying ||
+            !ospo_key_is_used(trial_option_groups, option, settings, &used))
+            continue;
+        if (!begun)
+            ospo_text_format(yaml, "%s:\n", section);
+        begun = true;
+        ospo_text_format(yaml, "  %s: ", key + skipped);
+        ospo_option_format(yaml, option, &value);
+        ospo_text_add(yaml, "\n");
     }
 }
 
@@ -96,15 +93,13 @@ Status replay_config(const TrialSettings *settings, const char *file, const Shap
     replay.policy.horizon = (NumberOrWord){.number = (double)shape->horizon};
 
     Labels sections = {.arena = yaml->arena};
-    for (const OptionGroup *group = trial_option_groups; group->options; group++) {
-        for (const Option *option = group->options; option->key; option++) {
-            char section[64];
-            size_t length = strcspn(option->key, ".");
-            size_t number = 0;
-            snprintf(section, sizeof section, "%.*s", (int)length, option->key);
-            if (option->key[length])
-                TRY(labels_add(&sections, section, &number, error));
-        }
+    for (OptionWalk walk = {.group = trial_option_groups}; ospo_options_next(&walk);) {
+        const Option *option = walk.field.option;
+        char section[64];
+        size_t length = strcspn(option->key, ".");
+        snprintf(section, sizeof section, "%.*s", (int)length, option->key);
+        if (option->key[length])
+            TRY(labels_add(&sections, section, &(size_t){0}, error));
     }
     for (size_t at = 0; at < sections.count; at++)
         add_section(sections.names[at], &replay, &defaults, yaml);

@@ -9,6 +9,7 @@
 #include <strings.h>
 
 #include "base/notes.h"
+#include "base/number.h"
 #include "base/unicode.h"
 
 /* For code points of two bytes in UTF-8. Not towlower, whose answer depends on the locale. */
@@ -46,15 +47,12 @@ void name_fold(const char *name, char *folded) {
     *out = '\0';
 }
 
-static bool is_digit(char letter) {
-    return letter >= '0' && letter <= '9';
-}
-
 void name_key(const char *name, char *key) {
     name_fold(name, key);
     char *out = key;
     for (const char *in = key; *in; in++)
-        if ((*in != '_' && *in != '-') || out == key || (is_digit(out[-1]) && is_digit(in[1])))
+        if ((*in != '_' && *in != '-') || out == key ||
+            (ospo_is_digit(out[-1]) && ospo_is_digit(in[1])))
             *out++ = *in;
     *out = '\0';
 }
@@ -74,9 +72,9 @@ void label_key(const char *label, char *key) {
         memcpy(key, tolower((uint8_t)*key) == 't' ? "1" : "0", sizeof "0");
     cut_midnight(key);
     char *mark = key + (*key == '-');
-    if (!is_digit(*mark))
+    if (!ospo_is_digit(*mark))
         return;
-    while (is_digit(*mark))
+    while (ospo_is_digit(*mark))
         mark++;
     if (*mark != '.' && *mark != ',')
         return;
@@ -108,8 +106,8 @@ int name_compare(const char *left, const char *right) {
     const char *b = right;
     int order = 0;
     while (order == 0 && (*a || *b))
-        order = is_digit(*a) && is_digit(*b) ? compare_numbers(&a, &b)
-                                             : sort_rank(*a++) - sort_rank(*b++);
+        order = ospo_is_digit(*a) && ospo_is_digit(*b) ? compare_numbers(&a, &b)
+                                                       : sort_rank(*a++) - sort_rank(*b++);
     return order ? order : strcmp(left, right);
 }
 
@@ -120,12 +118,6 @@ static int compare_positions(const void *left, const void *right, void *names) {
 
 void names_sort(const char *const *names, size_t *positions, size_t count) {
     qsort_r(positions, count, sizeof *positions, compare_positions, (void *)names);
-}
-
-bool name_is_ascii(const char *name) {
-    while (*name && (uint8_t)*name < 0x80)
-        name++;
-    return *name == '\0';
 }
 
 Excerpt excerpt(const char *text) {

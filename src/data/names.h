@@ -23,8 +23,6 @@ int name_compare(const char *left, const char *right);
 /* Sorts positions [count] by their names' natural order. */
 void names_sort(const char *const *names, size_t *positions, size_t count);
 
-bool name_is_ascii(const char *name);
-
 /* Users' text, cut and cleaned to fit a one-line message. */
 typedef struct {
     char text[64];

@@ -3,13 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/number.h"
 #include "data/log.h"
 
 enum { ITEMS_PER_PLACE = 2, SPARSE_FROM_RESOURCES = 17, RESOURCES_PER_USE = 4 };
-
-static size_t larger(size_t a, size_t b) {
-    return a > b ? a : b;
-}
 
 static bool may_list(const LogHeader *header) {
     return header->resources >= SPARSE_FROM_RESOURCES && !header->limited;
@@ -24,7 +21,7 @@ static size_t uses_most(const LogHeader *header) {
 static size_t fullest_round(const Log *log) {
     size_t most = 0;
     for (size_t round = 0; round < log->header.rounds; round++)
-        most = larger(most, log->first_row[round + 1] - log->first_row[round]);
+        most = ospo_larger(most, log->first_row[round + 1] - log->first_row[round]);
     return most;
 }
 
@@ -41,7 +38,7 @@ static size_t most_uses(const Log *log, size_t enough) {
             size_t uses = 0;
             for (size_t k = 0; k < header->resources; k++)
                 uses += consumption[k * layout.items + item] != 0;
-            most = larger(most, uses);
+            most = ospo_larger(most, uses);
         }
     }
     return most;
@@ -62,8 +59,8 @@ Sparsity log_sparsity(const Blob *files) {
         const Log log = log_view(files[logs[at]]);
         packs = packs && log.header.per_item;
         lists = lists && !log.header.decided && uses <= enough;
-        places = packs ? larger(places, fullest_round(&log)) : 0;
-        uses = lists ? larger(uses, most_uses(&log, enough)) : 0;
+        places = packs ? ospo_larger(places, fullest_round(&log)) : 0;
+        uses = lists ? ospo_larger(uses, most_uses(&log, enough)) : 0;
     }
     return (Sparsity){.places = places * ITEMS_PER_PLACE <= main->items ? places : 0,
                       .uses = uses <= enough ? uses : 0};
@@ -105,7 +102,7 @@ Status log_make_sparse(Blob *blob, Error *error) {
     if (!header->per_item || header->uses > 0 || header->decided || !may_list(header))
         return STATUS_OK;
     const size_t first = log_layout(header).consumption;
-    const size_t room = larger(most_uses(&dense, uses_most(header)), 1);
+    const size_t room = ospo_larger(most_uses(&dense, uses_most(header)), 1);
     if (room > uses_most(header) || has_negative_zero(&dense, first))
         return STATUS_OK;
     SCOPED Arena scratch = {0};

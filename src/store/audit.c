@@ -1,6 +1,7 @@
 /* Reading a whole file against its checksums. */
 #include <string.h>
 
+#include "base/number.h"
 #include "store/results.h"
 
 typedef struct {
@@ -46,9 +47,8 @@ Status results_audit(const Results *results, const atomic_bool *stop, Visitor vi
     Audit audit = {results, visit, user, .records = NEW(&arena, Record, capacity)};
     TRY(trace_rows_create(layout, capacity, &arena, &audit.rows, error));
     for (size_t first = 0; first < layout->trials; first += capacity) {
-        size_t rest = layout->trials - first;
         TRY(ospo_check_stop(&(Context){.stop = stop}, error));
-        TRY(audit_slice(&audit, first, rest < capacity ? rest : capacity, error));
+        TRY(audit_slice(&audit, first, ospo_smaller(layout->trials - first, capacity), error));
     }
     return STATUS_OK;
 }

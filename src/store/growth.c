@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/number.h"
 #include "store/runs.h"
 #include "sweep/differences.h"
 
@@ -38,8 +39,7 @@ static Status find_dropped(const Growth *growth, Differences *differences, size_
     const Results *old = growth->old;
     for (size_t first = 0; first < old->layout.trials; first += STATUS_SLICE) {
         int8_t statuses[STATUS_SLICE];
-        size_t rest = old->layout.trials - first;
-        size_t count = rest < STATUS_SLICE ? rest : STATUS_SLICE;
+        const size_t count = ospo_smaller(old->layout.trials - first, STATUS_SLICE);
         TRY(dataset_read(&old->fields[FIELD_STATUS], first, count, statuses, error));
         for (size_t trial = first; trial < first + count; trial++) {
             if (statuses[trial - first] != TRIAL_DONE ||

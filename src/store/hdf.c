@@ -50,24 +50,6 @@ Status hdf_close(hid_t file, Status status, const char *path, Error *error) {
     return status == STATUS_OK ? hdf_check(result, "close", path, error) : status;
 }
 
-static void release(void *id) {
-    if (H5Iis_valid(*(hid_t *)id) > 0)
-        H5Idec_ref(*(hid_t *)id);
-}
-
-hid_t hdf_keep(Arena *arena, hid_t id) {
-    if (id < 0)
-        return id;
-    hid_t *kept = NEW(arena, hid_t, 1);
-    if (!kept) {
-        release(&id);
-        return H5I_INVALID_HID;
-    }
-    *kept = id;
-    ospo_arena_defer(arena, release, kept);
-    return id;
-}
-
 hid_t hdf_type(Arena *arena, CellType type, size_t size) {
     if (type != CELL_TEXT) {
         const hid_t numbers[] = {H5T_NATIVE_INT8, H5T_NATIVE_INT32, H5T_NATIVE_UINT32,

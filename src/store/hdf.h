@@ -5,6 +5,7 @@
 
 #include <hdf5.h>
 
+#include "data/readers/hdf5_library.h"
 #include "store/layout.h"
 
 /* Access without MPI. */
@@ -19,9 +20,6 @@ Status hdf_check(hid_t result, const char *action, const char *path, Error *erro
 
 /* Closes a file that was written, after its datasets. Returns `status`, unless only this fails. */
 Status hdf_close(hid_t file, Status status, const char *path, Error *error);
-
-/* Returns the identifier, which may be invalid. */
-hid_t hdf_keep(Arena *arena, hid_t id);
 
 /* `size` matters for text alone. */
 hid_t hdf_type(Arena *arena, CellType type, size_t size);

@@ -26,17 +26,12 @@ Status key_reader_create(const Results *results, Arena *arena, KeyReader *reader
     return ospo_arena_check(arena, error);
 }
 
-static size_t window_size(const KeyReader *reader, size_t first) {
-    size_t rest = reader->results->layout.trials - first;
-    return rest < reader->capacity ? rest : reader->capacity;
-}
-
 Status key_reader_seek(KeyReader *reader, size_t trial, Error *error) {
     if (trial >= reader->first && trial - reader->first < reader->count)
         return STATUS_OK;
     const Results *results = reader->results;
     reader->first = trial;
-    reader->count = window_size(reader, trial);
+    reader->count = ospo_smaller(results->layout.trials - trial, reader->capacity);
     for (size_t key = 0; key < column_count(results); key++)
         if (results->keys[key].size > 0)
             TRY(dataset_read(&results->keys[key], trial, reader->count, reader->cells[key], error));
@@ -81,7 +76,7 @@ Status key_reader_describe(KeyReader *reader, size_t trial, Text *out, Error *er
 static Status add_to_checksum(const KeyReader *reader, size_t key, uLong *sum, Error *error) {
     const Dataset *column = &reader->results->keys[key];
     for (size_t first = 0; first < column->shape[0]; first += reader->capacity) {
-        const size_t count = window_size(reader, first);
+        const size_t count = ospo_smaller(column->shape[0] - first, reader->capacity);
         TRY(dataset_read(column, first, count, reader->cells[key], error));
         *sum = crc32_z(*sum, (const Bytef *)reader->cells[key], count * column->size);
     }

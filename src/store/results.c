@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/number.h"
 #include "store/measures.h"
 
 enum { SLICE_ROWS = 4096, HEAD_BYTES = 16384 };
@@ -254,15 +255,11 @@ static void copy_cells(char *to, size_t to_stride, const char *from, size_t from
     }
 }
 
-static size_t slice_size(size_t at, size_t count) {
-    return count - at < SLICE_ROWS ? count - at : SLICE_ROWS;
-}
-
 Status results_read_records(const Results *results, size_t first, size_t count, Record *records,
                             Error *error) {
     double cells[SLICE_ROWS];
     for (size_t at = 0; at < count; at += SLICE_ROWS) {
-        size_t rows = slice_size(at, count);
+        size_t rows = ospo_smaller(count - at, SLICE_ROWS);
         for (FieldId id = 0; id < FIELD_COUNT; id++) {
             const Field *field = &record_fields[id];
             bool present = results->layout.has_field[id];
@@ -280,7 +277,7 @@ Status results_write_records(const Results *results, size_t first, size_t count,
                              const Record *records, Error *error) {
     double cells[SLICE_ROWS];
     for (size_t at = 0; at < count; at += SLICE_ROWS) {
-        size_t rows = slice_size(at, count);
+        size_t rows = ospo_smaller(count - at, SLICE_ROWS);
         for (int id = FIELD_COUNT - 1; id >= FIELD_STATUS; id--) {
             const Field *field = &record_fields[id];
             if (!results->layout.has_field[id])

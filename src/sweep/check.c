@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/number.h"
 #include "sweep/identity.h"
 #include "sweep/limits.h"
 #include "sweep/measure_probe.h"
@@ -15,10 +16,6 @@ typedef struct {
     SolveTimer timer;
     MeasureProbe probe;
 } CheckContext;
-
-static size_t larger(size_t a, size_t b) {
-    return a > b ? a : b;
-}
 
 static size_t input_bytes(const Plan *plan, const TrialInputs *inputs) {
     size_t bytes = 0;
@@ -81,19 +78,19 @@ static Status check_cell(Plan *plan, size_t trial, CheckContext *context, CellSi
     total->varies_by_seed |= settings.data.kind == DATA_GENERATOR;
     if (settings.data.kind == DATA_GENERATOR)
         size.resources =
-            larger(size.resources, (size_t)settings.policy.problem.resources.count.number);
+            ospo_larger(size.resources, (size_t)settings.policy.problem.resources.count.number);
     const ReportSettings *report = &settings.report;
     size_t points = report->trace_points.word ? size.horizon : (size_t)report->trace_points.number;
     size_t traces = points * sizeof(double) * (TRACES + (report->prices ? size.resources : 0));
-    total->bytes = larger(total->bytes, size.bytes + traces + context->bytes);
+    total->bytes = ospo_larger(total->bytes, size.bytes + traces + context->bytes);
     total->input_bytes = context->bytes;
     if (total->bytes > PLAN_MAX_MEMORY)
         return refuse_memory(error);
     *horizon = (uint32_t)size.horizon;
     *cell = (CellSize){(uint32_t)points, 0, (float)size.seconds, size.untimed, size.knows_outcome};
-    total->horizon = larger(total->horizon, size.horizon);
-    total->resources = larger(total->resources, size.resources);
-    total->trace_points = larger(total->trace_points, points);
+    total->horizon = ospo_larger(total->horizon, size.horizon);
+    total->resources = ospo_larger(total->resources, size.resources);
+    total->trace_points = ospo_larger(total->trace_points, points);
     total->offline_bound |= report->offline_bound;
     total->fluid_bound |= report->fluid_bound;
     total->holdout |= report->holdout > 0;

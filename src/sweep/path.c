@@ -3,11 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *file_name(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
 static const char *prefix(const char *text, size_t size, Arena *arena) {
     Text out = {.arena = arena};
     ospo_text_add_bytes(&out, text, size);
@@ -17,12 +12,12 @@ static const char *prefix(const char *text, size_t size, Arena *arena) {
 const char *path_folder(const char *file, Arena *arena) {
     bool is_pipe = strcmp(file, "/dev/stdin") == 0 || strstr(file, "/dev/fd/") == file ||
                    strstr(file, "/proc/self/fd/") == file;
-    size_t size = (size_t)(file_name(file) - file);
+    size_t size = (size_t)(basename(file) - file);
     return size && !is_pipe ? prefix(file, size, arena) : ".";
 }
 
 const char *path_stem(const char *file, Arena *arena) {
-    const char *name = file_name(file), *dot = strrchr(name, '.');
+    const char *name = basename(file), *dot = strrchr(name, '.');
     return prefix(name, dot && dot > name ? (size_t)(dot - name) : strlen(name), arena);
 }
 
@@ -30,7 +25,7 @@ static const char *join(const char *folder, const char *name, Arena *arena) {
     char *real = realpath(folder, NULL);
     const char *start = real ? real : folder;
     Text out = {.arena = arena};
-    ospo_text_format(&out, "%s%s%s", start, *file_name(start) ? "/" : "", name);
+    ospo_text_format(&out, "%s%s%s", start, *basename(start) ? "/" : "", name);
     free(real);
     return ospo_text_string(&out);
 }
@@ -41,6 +36,6 @@ const char *path_absolute(const char *folder, const char *path, Arena *arena) {
         path = join(home, path + 2, arena);
     else if (*path != '/')
         path = join(folder, path, arena);
-    const char *name = file_name(path);
+    const char *name = basename(path);
     return join(prefix(path, (size_t)(name - path), arena), name, arena);
 }

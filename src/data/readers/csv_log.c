@@ -19,7 +19,7 @@ typedef struct {
 } Reader;
 
 static Status check_item_name(const Reader *reader, const char *name, Error *error) {
-    if (!reader->survey.files[reader->survey.place.file].text.guessed || name_is_ascii(name))
+    if (!reader->survey.files[reader->survey.place.file].text.guessed || ospo_is_ascii(name))
         return STATUS_OK;
     return FAIL(error, STATUS_BAD_INPUT,
                 "the file is not UTF-8, so the item '%s' depends on its code page; if that reads "

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/number.h"
+
 enum { LONGEST = 400 }; /* bytes: printf's %f of the largest double fits */
 
 /* Copies a number from `in` to `out` in the spelling of strtod, which is never longer. */
@@ -13,13 +15,9 @@ typedef struct {
     char *out;
 } Copy;
 
-static bool is_digit(char letter) {
-    return letter >= '0' && letter <= '9';
-}
-
 static size_t copy_digits(Copy *copy) {
     const char *start = copy->in;
-    while (is_digit(*copy->in))
+    while (ospo_is_digit(*copy->in))
         *copy->out++ = *copy->in++;
     return (size_t)(copy->in - start);
 }
@@ -61,7 +59,7 @@ static double to_double(const char *plain) {
             past_point = true;
             continue;
         }
-        if (!is_digit(*at) || ++count > DBL_DIG)
+        if (!ospo_is_digit(*at) || ++count > DBL_DIG)
             return strtod(plain, NULL);
         digits = 10 * digits + (*at - '0');
         scale *= past_point ? 10 : 1;
@@ -161,7 +159,7 @@ static bool peel_no_cents(Span *span) {
     for (const char *const *dash = dashes; *dash;)
         dash = peel_back(&rest, *dash) ? dashes : dash + 1;
     const bool found = rest.end < span->end && rest.end - rest.start >= 2 &&
-                       strchr(".,", rest.end[-1]) && is_digit(rest.end[-2]);
+                       strchr(".,", rest.end[-1]) && ospo_is_digit(rest.end[-2]);
     if (found)
         *span = rest;
     return found;
@@ -201,7 +199,7 @@ bool csv_amount(const char *cell, Amount *amount) {
     }
     memcpy(amount->number, span.start, (size_t)(span.end - span.start));
     amount->number[span.end - span.start] = '\0';
-    return is_digit(*span.start) || *span.start == '.' || *span.start == ',';
+    return ospo_is_digit(*span.start) || *span.start == '.' || *span.start == ',';
 }
 
 double csv_amount_value(const Amount *amount, char mark) {

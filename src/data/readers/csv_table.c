@@ -34,7 +34,7 @@ static Status read_header(CsvTable *table, TextCursor text, Arena *arena, Error 
     const Status status = csv_header_read(table->request, text, arena, header, error);
     table->place.line = header->start.line;
     if (status == STATUS_BAD_INPUT && table->files[table->place.file].text.guessed &&
-        !name_is_ascii(error->message))
+        !ospo_is_ascii(error->message))
         ospo_error_prefix(error, "the file is not UTF-8 and may need data.encoding; read as "
                                  "windows-1252, ");
     TRY(status);

@@ -35,22 +35,6 @@ static herr_t list_link(hid_t root, const char *path, const H5L_info_t *link, vo
     return walk->status == STATUS_OK ? 0 : 1;
 }
 
-static void release(void *id) {
-    H5Idec_ref(*(hid_t *)id);
-}
-
-/* Makes the arena close an object. Returns its id, or a negative one for want of memory. */
-static hid_t close_with(Arena *arena, hid_t id) {
-    hid_t *kept = id >= 0 ? NEW(arena, hid_t, 1) : NULL;
-    if (kept) {
-        *kept = id;
-        ospo_arena_defer(arena, release, kept);
-    } else if (id >= 0) {
-        release(&id);
-    }
-    return arena->failed ? H5I_INVALID_HID : id;
-}
-
 Status hdf5_open(const char *path, Arena *arena, hid_t *file, Names *datasets, Error *error) {
     if (access(path, R_OK) != 0)
         return REFUSE(error, "data.file", "cannot open it: %s", strerror(errno));
@@ -58,7 +42,7 @@ Status hdf5_open(const char *path, Arena *arena, hid_t *file, Names *datasets, E
         return REFUSE(error, "data.file", "another program has it open for writing");
     if (H5Fis_hdf5(path) <= 0)
         return REFUSE(error, "data.file", "this is not an HDF5 file; for text, set data.kind=csv");
-    *file = close_with(arena, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
+    *file = hdf_keep(arena, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
     DatasetWalk walk = {.paths = {.arena = arena}, .error = error};
     if (*file < 0 || H5Lvisit(*file, H5_INDEX_NAME, H5_ITER_INC, list_link, &walk) < 0)
         return REFUSE(error, "data.file",
@@ -79,7 +63,7 @@ const char *hdf5_pandas_key(const char *path, Arena *arena) {
     Text key = {.arena = arena};
     Arena handles = {0};
     H5E_BEGIN_TRY {
-        const hid_t file = close_with(&handles, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
+        const hid_t file = hdf_keep(&handles, H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT));
         H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, find_pandas_table, &key);
         ospo_arena_free(&handles);
     }
@@ -131,13 +115,13 @@ static void take_matlab_axes(Hdf5Array *array, bool as_stored) {
 Status hdf5_array_find(hid_t file, const char *name, bool as_stored, Hdf5Array *array,
                        Error *error) {
     SCOPED Arena handles = {0};
-    hid_t dataset = close_with(&handles, H5Dopen2(file, name, H5P_DEFAULT));
+    hid_t dataset = hdf_keep(&handles, H5Dopen2(file, name, H5P_DEFAULT));
     hsize_t dims[H5S_MAX_RANK] = {1, 1, 1};
-    int rank = H5Sget_simple_extent_dims(close_with(&handles, H5Dget_space(dataset)), dims, NULL);
+    int rank = H5Sget_simple_extent_dims(hdf_keep(&handles, H5Dget_space(dataset)), dims, NULL);
     MatlabClass matlab = NOT_MATLAB;
     TRY(matlab_class(dataset, name, &matlab, error));
     const bool is_text = matlab == MATLAB_CELLS ||
-                         H5Tget_class(close_with(&handles, H5Dget_type(dataset))) == H5T_STRING;
+                         H5Tget_class(hdf_keep(&handles, H5Dget_type(dataset))) == H5T_STRING;
     *array = (Hdf5Array){file,
                          name,
                          (size_t)rank,
@@ -171,8 +155,8 @@ typedef struct {
 
 static OpenDataset open_array(const Hdf5Array *array, bool allow_gaps, Arena *scratch) {
     OpenDataset opened = {array, allow_gaps, .scratch = scratch};
-    opened.dataset = close_with(scratch, H5Dopen2(array->file, array->name, H5P_DEFAULT));
-    opened.type = close_with(scratch, H5Dget_type(opened.dataset));
+    opened.dataset = hdf_keep(scratch, H5Dopen2(array->file, array->name, H5P_DEFAULT));
+    opened.type = hdf_keep(scratch, H5Dget_type(opened.dataset));
     opened.class = H5Tget_class(opened.type);
     return opened;
 }
@@ -265,7 +249,7 @@ static Status label_cells(OpenDataset *opened, Labels *kept, const char **labels
 static Status label_strings(OpenDataset *opened, Labels *kept, const char **labels, Error *error) {
     bool variable = H5Tis_variable_str(opened->type) > 0;
     size_t size = variable ? H5T_VARIABLE : H5Tget_size(opened->type) + 1;
-    hid_t as = close_with(opened->scratch, H5Tcopy(H5T_C_S1));
+    hid_t as = hdf_keep(opened->scratch, H5Tcopy(H5T_C_S1));
     H5Tset_size(as, size);
     H5Tset_cset(as, H5Tget_cset(opened->type));
     void *values = NULL;

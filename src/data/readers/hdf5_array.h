@@ -6,6 +6,7 @@
 #include <hdf5.h>
 
 #include "base/option.h"
+#include "data/readers/hdf5_library.h"
 
 typedef struct {
     hid_t file;
@@ -49,13 +50,6 @@ typedef struct {
 
 /* "[100, 24]" */
 Hdf5Indices hdf5_array_shape(const Hdf5Array *array);
-
-typedef struct {
-    char text[32];
-} Hdf5Word;
-
-/* An attribute that is one short string. Empty where there is none. */
-Hdf5Word hdf5_attribute_word(hid_t dataset, const char *name);
 
 /* For netCDF files. */
 

@@ -53,10 +53,8 @@ static void note_rounds(const LogBuilder *builder) {
     const LogHeader *header = &builder->header;
     Text *facts = &request->notes->facts;
     Listing files = new_listing(builder), items = new_listing(builder);
-    for (size_t at = 0; at < request->files.count; at++) {
-        const char *slash = strrchr(request->files.names[at], '/');
-        list(&files, slash ? slash + 1 : request->files.names[at], "");
-    }
+    for (size_t at = 0; at < request->files.count; at++)
+        list(&files, basename(request->files.names[at]), "");
     if (strcmp(request->files.names[0], request->path) != 0)
         note_listing(builder, "files", &files);
     const char *noun =

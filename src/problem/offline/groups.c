@@ -1,5 +1,6 @@
 #include "problem/offline/groups.h"
 
+#include "base/number.h"
 #include "problem/vector.h"
 
 enum { DENSE_GROUPS = 8, PLANNED_GROUPS = 64 };
@@ -7,14 +8,10 @@ enum { DENSE_GROUPS = 8, PLANNED_GROUPS = 64 };
 /* Past so many sparse rounds for each resource, a group for every two resources is the faster. */
 enum { ROUNDS_PER_RESOURCE = 10 };
 
-static size_t smaller(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
 /* The most resources that the decisions of so many rounds can use. */
 static size_t longest_plan(const Problem *problem, size_t rounds) {
     const size_t taken = problem->region->most ? problem->region->most : problem->items;
-    return smaller(problem->resources, rounds * taken * problem->most_uses);
+    return ospo_smaller(problem->resources, rounds * taken * problem->most_uses);
 }
 
 /* Shares out the `counted` rounds that have a weight, evenly and in order. */
@@ -37,7 +34,7 @@ static void share_out_periods(Groups *groups) {
     for (size_t g = 0; g < groups->count; g++) {
         Group *group = &groups->each[g];
         const size_t periods = (g + 1) * ospo_count_periods(rounds) / groups->count;
-        group->end = smaller(periods * rounds->period, rounds->count);
+        group->end = ospo_smaller(periods * rounds->period, rounds->count);
         for (group->first = t; t < group->end; t++)
             group->weight += ospo_round_weight(rounds, t);
         groups->weight += group->weight;
@@ -46,12 +43,12 @@ static void share_out_periods(Groups *groups) {
 
 static size_t count_groups(const Problem *problem, const Rounds *rounds, size_t counted) {
     if (rounds->planner)
-        return smaller(ospo_count_periods(rounds), PLANNED_GROUPS);
+        return ospo_smaller(ospo_count_periods(rounds), PLANNED_GROUPS);
     if (!ospo_is_sparse(problem))
-        return smaller(counted, DENSE_GROUPS);
+        return ospo_smaller(counted, DENSE_GROUPS);
     if (counted <= ROUNDS_PER_RESOURCE * problem->resources)
         return counted;
-    return smaller(counted, DENSE_GROUPS + problem->resources / 2);
+    return ospo_smaller(counted, DENSE_GROUPS + problem->resources / 2);
 }
 
 Status ospo_groups_create(const Context *context, const Problem *problem, const Rounds *rounds,

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/text.h"
 #include "base/unicode.h"
 #include "problem/readers/region_file.h"
 #include "problem/settings.h"
@@ -190,12 +191,6 @@ static void find_header(Parser *parser, const char *text) {
     }
 }
 
-static bool is_ascii(const char *text) {
-    while (*text && (unsigned char)*text < 0x80)
-        text++;
-    return !*text;
-}
-
 static bool is_attribute(const char *field) {
     static const char *const words[] = {"True", "False", "None", "nan", "inf"};
     for (size_t at = 0; at < sizeof words / sizeof *words; at++)
@@ -224,7 +219,7 @@ static Status add_edge(Parser *parser, char *const *fields, size_t count, Error 
             return FAIL(error, STATUS_BAD_INPUT,
                         "an edge needs a tail and a head, and this line has no %s",
                         side ? "head" : "tail");
-        if (parser->guessed && !is_ascii(fields[column]))
+        if (parser->guessed && !ospo_is_ascii(fields[column]))
             return FAIL(error, STATUS_BAD_INPUT,
                         "the file is not UTF-8, so the node '%s' depends on its code page; if that "
                         "reads right set problem.encoding=windows-1252, else the code page that it "
