@@ -74,5 +74,5 @@ MemoEntry *memo_bound(Memo *memo, const TrialSettings *settings, const Source *s
 
 MemoEntry *memo_fluid_bound(Memo *memo, const TrialSettings *settings, const Source *source) {
     const uint64_t known = (uint64_t)settings->policy.feedback.known;
-    return memo ? find_or_add(memo, ospo_hash_word(rounds_key(settings, source), known), 1) : NULL;
+    return memo ? find_or_add(memo, ospo_hash_word(rounds_key(settings, source), known), 2) : NULL;
 }

@@ -31,7 +31,7 @@ void memo_make_room(Memo *memo);
 MemoEntry *memo_twin(Memo *memo, const TrialSettings *settings, const Source *source, uint64_t rule,
                      size_t points);
 
-/* The offline bound, and its slack. */
+/* A bound, and its slack. */
 MemoEntry *memo_bound(Memo *memo, const TrialSettings *settings, const Source *source);
 
 MemoEntry *memo_fluid_bound(Memo *memo, const TrialSettings *settings, const Source *source);

@@ -70,9 +70,6 @@ static inline double shortfall(double objective, double reference) {
  */
 Status simulation_reserve_bound(Simulation *simulation, Error *error);
 
-/* Likewise for the search alone, over so many rounds. */
-Status simulation_reserve_search(Simulation *simulation, size_t rounds, Error *error);
-
 /* Refuses a trial that cannot have the fluid bound that it asks for. That bound is found after the
  * trial's memory is freed, so this raises *bytes to what it takes. */
 Status trial_check_fluid_bound(const Trial *trial, size_t *bytes, Error *error);
