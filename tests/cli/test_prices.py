@@ -93,6 +93,35 @@ def test_a_right_forecast_of_a_change_keeps_its_gain(ospo):
     assert run(ospo, config, "data.forecast=old.csv").offline_gap[0] < 0.03
 
 
+def test_a_budget_is_spent_in_the_rich_seasons(ospo):
+    """A rule that follows each season spends evenly, as pacing does."""
+    draw, rounds = np.random.default_rng(4), np.arange(4000)
+    season = np.exp(0.4 * np.sin(2 * np.pi * rounds / 800))
+    write_log("log.csv", r=season * draw.lognormal(0, 0.3, 4000), v=np.ones(4000))
+    config = {**LOG, **KNOWN, "resources.upper": 0.3, "data.order": "file"}
+    paced = run(ospo, config, "loss=saa", "duals.rule=pacing", "schedule.period=1").offline_gap[0]
+    assert run(ospo, config).offline_gap[0] < 0.25 * paced
+
+
+def test_two_rounds_of_many_items_give_a_price_that_refuses_some(ospo):
+    rewards = np.random.default_rng(5).uniform(1, 2, (50, 100))
+    items = {f"r{j}": own for j, own in enumerate(rewards)} | {f"v{j}": 1 for j in range(50)}
+    write_log("log.csv", **items)
+    config = {**LOG, **KNOWN, "problem.accept": 50, "resources.upper": 25}
+    Path("c.yaml").write_text(json.dumps(config))
+    prices = pd.read_csv(io.StringIO(ospo("trial", "c.yaml").stdout)).price_1
+    assert rewards.min() < prices[2] < rewards.max()
+
+
+def test_items_that_lose_money_are_taken_to_meet_a_target(ospo):
+    """The best plan takes the half that loses least, and loses 0.125 a round."""
+    write_log("log.csv", r=-np.random.default_rng(6).uniform(0, 1, 1000), v=np.ones(1000))
+    config = {**LOG, **KNOWN, "resources.upper": 1, "resources.lower": 0.5}
+    trials = run(ospo, config, "seed=1..3")
+    assert trials.infeasibility.max() < 0.01
+    assert trials.objective.min() > -0.135
+
+
 def test_dp_decides_where_it_is_better(ospo):
     """True rates keep dp's revenue on two legs."""
     Path("types.csv").write_text("type,r,a,b\ncheap,40,1,0\nother,50,0,1\nthrough,150,1,1\n")
@@ -112,6 +141,7 @@ def test_dp_decides_where_it_is_better(ospo):
         ("online_lp.py:independent", {"horizon": 100}, 1.05),
         ("online_lp.py:degenerate", {"horizon": 100}, 1.05),
         ("dual_descent.py:requests", {"horizon": 200, "data.parameters.resources": 20}, 1.05),
+        ("dual_descent.py:requests", {"horizon": 200, "data.parameters.resources": 200}, 1.05),
     ],
 )
 def test_tuned_matches_the_simple_rules_on_published_problems(ospo, generator, keys, most):

@@ -210,7 +210,7 @@ Status ospo_recent_create(const RuleContext *context, RecentRounds **recent, Err
     const size_t held = history ? history->capacity : context->horizon + context->spec->history;
     const size_t memory = (size_t)context->settings.memory.number,
                  capacity = memory < held ? memory : held;
-    const size_t lanes = history && history->task->lanes == LANES ? LANES : 2 * LANES;
+    const size_t lanes = ospo_replay_lanes(history);
     const size_t size = items * lanes, total = (capacity + lanes - 1) / lanes * size;
     const size_t predictions = total * blocks;
     RecentRounds *r = *recent = NEW(arena, RecentRounds, 1);

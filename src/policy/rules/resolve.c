@@ -76,9 +76,6 @@ static Status step_weights(Resolve *r, Error *error) {
     return STATUS_OK;
 }
 
-/* A short history has not yet met its heaviest rounds, and a hard budget is never refunded. So
- * expect 1 + caution / t times the consumption seen; less where its tail is light, with a squared
- * coefficient of variation under 4. */
 static double markup(const Resolve *r, size_t resource) {
     const Problem *problem = r->context->problem;
     if (r->coming || !problem->hard || ospo_is_soft(problem, resource) ||
@@ -87,7 +84,7 @@ static double markup(const Resolve *r, size_t resource) {
     const double played = (double)r->context->round_count, size = r->sizes[1 + resource];
     const double spread =
         r->squares[1 + resource] * played * (double)problem->catalog / (size * size) - 1;
-    return 1 + r->context->settings.caution * fmin(1, spread / 4) / played;
+    return ospo_cautious_markup(r->context, spread, played);
 }
 
 static void step_slopes(Resolve *r) {

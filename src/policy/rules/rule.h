@@ -60,6 +60,19 @@ struct RuleKind {
     bool needs_forecast;
 };
 
+/* A short history has not yet met its heaviest rounds, and a hard budget is never refunded. So
+ * expect 1 + caution / rounds times the consumption seen; less where its tail is light, with a
+ * `spread`, or squared coefficient of variation, under 4. */
+static inline double ospo_cautious_markup(const RuleContext *context, double spread,
+                                          double rounds) {
+    return 1 + context->settings.caution * fmin(1, spread / 4) / rounds;
+}
+
+/* How many past rounds a rule has the learner predict at once. history may be NULL. */
+static inline size_t ospo_replay_lanes(const History *history) {
+    return history && history->task->lanes == LANES ? LANES : 2 * LANES;
+}
+
 #define RULES(X) \
     X(mirror)    \
     X(entropic) X(pacing) X(pid) X(resolve) X(fcfs) X(dlp) X(bayes) X(dp) X(auto) X(marginal)

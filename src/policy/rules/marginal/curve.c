@@ -4,7 +4,7 @@
  * of a budget may go further, by what a round can earn over what it may use. */
 #define UNITS_MOST 8
 
-/* On this many rounds, it may go half as far. */
+/* Once the rounds seen could have taken this many items, it may go half as far. */
 #define HALF_WAY 30
 
 /* A curve reaches this many units from its centre, and as far again as that is from 0. */
@@ -36,12 +36,14 @@ double ospo_curve_at(const Curve *curve, size_t node) {
 
 static double largest_value(const Menus *menus, size_t i, double unit, double sample) {
     const Multiplier *multiplier = &menus->multipliers->all[i];
-    const ResourceSet *set = menus->multipliers->context->problem->set;
+    const Problem *problem = menus->multipliers->context->problem;
+    const ResourceSet *set = problem->set;
     if (multiplier->kind == OF_UTILITY)
         return INFINITY;
     const double budget =
         set->offsets && !menus->multipliers->forced ? set->offsets[multiplier->index] : 0;
-    return (UNITS_MOST * unit + (budget > 0 ? menus->stake / budget : 0)) / (1 + HALF_WAY / sample);
+    const double items = sample * fmax((double)problem->region->most, 1);
+    return (UNITS_MOST * unit + (budget > 0 ? menus->stake / budget : 0)) / (1 + HALF_WAY / items);
 }
 
 void ospo_curve_place(Curve *curve, const Menus *menus, size_t i, double sample) {

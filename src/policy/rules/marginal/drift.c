@@ -11,6 +11,10 @@ enum { BLOCKS = 16, LEAST_BLOCK = 4, DISCOUNTS = 4 };
 /* Blocks that differ by less than this many times their sampling variance do not drift. */
 #define NOISE_MOST 2.5
 
+/* The prices must suit all the rounds left, and not just the present season. So weights fade over
+ * no less than this share of those. */
+#define LEAST_MEMORY 0.2
+
 /* More would hold back a budget through seasons, for a rise that never comes. */
 #define ERROR_MOST 0.01
 
@@ -70,5 +74,7 @@ Drift ospo_drift_measure(const Sample *sample) {
     }
     const double error = fmin(ERROR_MOST, plain / variance - NOISE_MOST / rounds);
     const double share = 1 / count_priced(sample->menus.multipliers);
-    return (Drift){pow(chosen, share / rounds), share * error};
+    const double left = (double)(sample->context->horizon - sample->context->rounds);
+    const double least_keep = exp(-1 / (LEAST_MEMORY * fmax(left, 1)));
+    return (Drift){fmax(pow(chosen, share / rounds), least_keep), share * error};
 }

@@ -148,13 +148,21 @@ static inline void add_use(Menus *menus, const Cell *cell, double times) {
 }
 
 static void add_each_item(Menus *menus, Cells round) {
-    if (!menus->multipliers->forced || round.count == 0)
+    const Multipliers *multipliers = menus->multipliers;
+    if (!multipliers->forced || round.count == 0)
         add_choice(menus, 0);
-    for (const Cell *cell = round.cells; cell < round.cells + round.count; cell++)
-        if (ospo_is_item(cell))
-            add_choice(menus, cell->expected);
-        else
-            add_use(menus, cell, 1);
+    const Cell *end = round.cells + round.count;
+    for (const Cell *item = round.cells, *next; item < end; item = next) {
+        /* An item that no price can make better than nothing stays off the menu. */
+        bool can_pay = multipliers->forced || multipliers->can_subsidise || item->expected > 0;
+        for (next = item + 1; next < end && !ospo_is_item(next); next++)
+            can_pay |= next->expected < 0;
+        if (!can_pay)
+            continue;
+        add_choice(menus, item->expected);
+        for (const Cell *use = item + 1; use < next; use++)
+            add_use(menus, use, 1);
+    }
 }
 
 static void add_decision(Menus *menus, Cells round, const double *decision, double extra) {

@@ -57,6 +57,11 @@ Status ospo_multipliers_create(const RuleContext *context, Multipliers *multipli
     TRY(index_rays(multipliers, arena, error));
     for (size_t i = 0; i < multipliers->count; i++)
         multipliers->values[i] = ospo_clamp(0, multipliers->all[i].low, multipliers->all[i].high);
+    for (size_t at = 0; at < multipliers->first_entry[resources]; at++) {
+        const RayEntry entry = multipliers->entries[at];
+        const Multiplier *multiplier = &multipliers->all[entry.multiplier];
+        multipliers->can_subsidise |= entry.factor > 0 ? multiplier->low < 0 : multiplier->high > 0;
+    }
     Region *region = problem->region;
     Error refusal;
     multipliers->forced =

@@ -41,6 +41,7 @@ typedef struct {
     UseSizes *sizes;         /* [resources] */
     double *means;           /* [resources] of scratch, all 0 between calls */
     bool forced;             /* the region has no empty decision */
+    bool can_subsidise;      /* some resource's price may be negative */
 } Multipliers;
 
 /* Each starts at the point of its range nearest to 0. */

@@ -39,10 +39,6 @@ static Status take_forecast(Sample *sample, Multipliers *multipliers, Error *err
     return STATUS_OK;
 }
 
-static size_t lanes_of(const History *history) {
-    return history->task->lanes == LANES ? LANES : 2 * LANES;
-}
-
 static Status create_past(Sample *sample, Error *error) {
     const RuleContext *context = sample->context;
     Arena *arena = context->base->arena;
@@ -51,7 +47,7 @@ static Status create_past(Sample *sample, Error *error) {
     sample->memory = (size_t)fmin(context->settings.memory.number, (double)rounds);
     sample->menu_of_age = NEW(arena, uint32_t, sample->memory);
     if (history) {
-        const size_t lanes = lanes_of(history);
+        const size_t lanes = ospo_replay_lanes(history);
         sample->predicted = NEW(arena, float, ospo_outcome_size(context->problem) * lanes);
         sample->rows = NEW(arena, uint32_t, lanes);
     } else {
@@ -103,7 +99,7 @@ static Status draw_archive(Sample *sample, size_t window, Error *error) {
 static Status draw_history(Sample *sample, size_t window, Error *error) {
     Learner *learner = sample->context->learner;
     const History *history = ospo_learner_history(learner);
-    const size_t lanes = lanes_of(history);
+    const size_t lanes = ospo_replay_lanes(history);
     const size_t rounds = ospo_learner_is_fitted(learner) ? ospo_history_held(history) : 0;
     const size_t count = rounds < window ? rounds : window;
     for (size_t age = 0; age < count && ospo_menus_have_room(&sample->menus, 1); age++) {

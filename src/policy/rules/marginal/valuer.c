@@ -14,7 +14,10 @@
  * and hold down the bids for other resources. */
 #define USED_UP_UNITS 8
 
-enum { LEVEL_HALVINGS = 24 };
+/* Multipliers have settled once a pass moves them by less than this share of their spreads. */
+#define SETTLED 0.1
+
+enum { LEVEL_HALVINGS = 24, MOST_PASSES = 16 };
 
 Status ospo_valuer_create(Multipliers *multipliers, Valuer *valuer, Error *error) {
     Arena *arena = multipliers->context->base->arena;
@@ -36,9 +39,6 @@ static RemainingBudget budget_of(const RuleContext *context, const Multiplier *m
         .used = context->used, .rounds = context->rounds, .length = context->horizon};
 }
 
-/* A short history has not yet met its heaviest rounds, and a hard budget is never refunded. So
- * expect 1 + caution / t times the consumption seen; less where its tail is light, with a squared
- * coefficient of variation under 4. */
 static double markup(const Multipliers *multipliers, const Multiplier *multiplier, double sample) {
     const RuleContext *context = multipliers->context;
     if (!context->problem->hard || context->spec->consumption_known ||
@@ -50,7 +50,7 @@ static double markup(const Multipliers *multipliers, const Multiplier *multiplie
         if (multiplier->ray.ray[k] > 0 && sizes->amounts > 0 && !ospo_is_soft(context->problem, k))
             spread = fmax(spread, sizes->squares * sizes->items / pow(sizes->amounts, 2) - 1);
     }
-    return 1 + context->settings.caution * fmin(1, spread / 4) / sample;
+    return ospo_cautious_markup(context, spread, sample);
 }
 
 /* Whether a hard budget has no room for the smallest item seen. */
@@ -199,6 +199,53 @@ static bool can_end_play(const Multipliers *multipliers, const Multiplier *multi
            !ospo_is_soft(problem, multiplier->ray.first);
 }
 
+/* Fits the curve of multiplier i, which has been placed, and moves the multiplier to its value. */
+static Status refit(Valuer *valuer, Menus *menus, size_t i, Error *error) {
+    const Multipliers *multipliers = valuer->multipliers;
+    Appraisal *appraisal = &valuer->appraisals[i];
+    TRY(ospo_check_stop(multipliers->context->base, error));
+    if (i < multipliers->first_of_utility)
+        TRY(level_set(valuer, i, error));
+    ospo_curve_fit(&appraisal->curve, menus, i, appraisal->sample);
+    if (can_end_play(multipliers, &multipliers->all[i]))
+        allow_stopping(&appraisal->curve, menus);
+    value(valuer, i);
+    ospo_menus_charge(menus, i, multipliers->values[i] - appraisal->curve.center);
+    return STATUS_OK;
+}
+
+/* Of the set's multipliers that are not 0. One alone has no other to wait for. */
+static bool is_unsettled(const Valuer *valuer) {
+    const Multipliers *multipliers = valuer->multipliers;
+    double priced = 0, moves = 0, spreads = 0;
+    for (size_t i = 0; i < multipliers->first_of_utility; i++) {
+        if (multipliers->values[i] == 0)
+            continue;
+        const Curve *curve = &valuer->appraisals[i].curve;
+        priced++;
+        moves += fabs((multipliers->values[i] - curve->center) * curve->lump);
+        spreads += fabs(valuer->spreads[i] * curve->lump);
+    }
+    return priced > 1 && moves > SETTLED * spreads;
+}
+
+/* Where items use many resources at once, one pass leaves the price on the wrong ones. So those
+ * that have a price are passed over again, for about as much work as the pass over all. */
+static Status settle(Valuer *valuer, Menus *menus, Error *error) {
+    const Multipliers *multipliers = valuer->multipliers;
+    double work = (double)menus->move_count;
+    for (int pass = 0; pass < MOST_PASSES && work > 0 && is_unsettled(valuer); pass++)
+        for (size_t i = 0; i < multipliers->first_of_utility; i++) {
+            if (multipliers->values[i] == 0)
+                continue;
+            Appraisal *appraisal = &valuer->appraisals[i];
+            ospo_curve_place(&appraisal->curve, menus, i, appraisal->sample);
+            TRY(refit(valuer, menus, i, error));
+            work -= (double)(menus->first_move[i + 1] - menus->first_move[i]);
+        }
+    return STATUS_OK;
+}
+
 Status ospo_valuer_sweep(Valuer *valuer, Menus *menus, double sample, Error *error) {
     const Multipliers *multipliers = valuer->multipliers;
     const RuleContext *context = multipliers->context;
@@ -212,17 +259,9 @@ Status ospo_valuer_sweep(Valuer *valuer, Menus *menus, double sample, Error *err
     }
     if (!is_max_min && multipliers->first_of_utility < multipliers->count)
         level_utility(valuer);
-    for (size_t i = 0; i < multipliers->count; i++) {
-        Curve *curve = &valuer->appraisals[i].curve;
-        TRY(ospo_check_stop(context->base, error));
-        if (i < multipliers->first_of_utility)
-            TRY(level_set(valuer, i, error));
-        ospo_curve_fit(curve, menus, i, sample);
-        if (can_end_play(multipliers, &multipliers->all[i]))
-            allow_stopping(curve, menus);
-        value(valuer, i);
-        ospo_menus_charge(menus, i, multipliers->values[i] - curve->center);
-    }
+    for (size_t i = 0; i < multipliers->count; i++)
+        TRY(refit(valuer, menus, i, error));
+    TRY(settle(valuer, menus, error));
     if (is_max_min)
         level_max_min(valuer);
     set_price(valuer);

@@ -22,7 +22,8 @@ typedef struct {
 Status ospo_valuer_create(Multipliers *multipliers, Valuer *valuer, Error *error);
 
 /* Takes the multipliers in turn: fits one's curve, values it, and charges the menus for the change.
- * The menus are as good as `sample` rounds. Sets the rule's price. */
+ * Repeats that until they settle. The menus are as good as `sample` rounds. Sets the rule's price.
+ */
 Status ospo_valuer_sweep(Valuer *valuer, Menus *menus, double sample, Error *error);
 
 /* Values each curve again if its budget has moved, or time has, by enough to matter. Sets the
