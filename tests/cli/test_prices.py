@@ -103,6 +103,15 @@ def test_a_budget_is_spent_in_the_rich_seasons(ospo):
     assert run(ospo, config).offline_gap[0] < 0.25 * paced
 
 
+def test_a_budget_is_held_back_while_rewards_grow(ospo):
+    """A price that only follows the past lags behind, and does worse than even spending."""
+    draw = np.random.default_rng(7)
+    write_log("log.csv", r=np.linspace(1, 3, 2000) * draw.lognormal(0, 0.5, 2000), v=np.ones(2000))
+    config = {**LOG, **KNOWN, "resources.upper": 0.2, "data.order": "file"}
+    paced = run(ospo, config, "loss=saa", "duals.rule=pacing", "schedule.period=1").offline_gap[0]
+    assert run(ospo, config).offline_gap[0] < paced
+
+
 def test_two_rounds_of_many_items_give_a_price_that_refuses_some(ospo):
     rewards = np.random.default_rng(5).uniform(1, 2, (50, 100))
     items = {f"r{j}": own for j, own in enumerate(rewards)} | {f"v{j}": 1 for j in range(50)}

@@ -9,6 +9,7 @@
  * forecast's rates do better, they decide for as long as that forecast is believed. */
 #include "policy/rules/dp.h"
 #include "policy/rules/marginal/credibility.h"
+#include "policy/rules/marginal/trend.h"
 #include "policy/rules/marginal/valuer.h"
 
 /* For each round played, plans may go through this many menus; or this many, if those take the
@@ -50,6 +51,7 @@ typedef struct {
     Sample sample;
     Credibility credibility;
     Valuer valuer;
+    Trend *trend;
     Plan *plan;
     Opening opening; /* only where there are periods */
     Rule *dp;        /* or NULL */
@@ -59,11 +61,22 @@ static double menus_a_round(const RuleContext *context) {
     return ospo_menus_need_oracle(context) ? ORACLE_MENUS_A_ROUND : MENUS_A_ROUND;
 }
 
+/* Of the rounds to come over the sample's, whose mean age is half its effective size. A forecast
+ * speaks for itself, and imputed rewards grow as the model learns. */
+static double expected_growth(const Marginal *m) {
+    const RoundSpec *spec = m->context->spec;
+    if (spec->forecast || (spec->feedback != FEEDBACK_FULL && !spec->reward_known))
+        return 1;
+    const double growth = ospo_trend_growth(m->trend, m->plan->credit.recent / 2,
+                                            ospo_rounds_left(&m->context->budget));
+    return pow(growth, 1 / ospo_multipliers_priced(&m->multipliers));
+}
+
 static Status make_plan(Marginal *m, Error *error) {
     const double rounds = (double)m->context->round_count, since = rounds - m->plan->round_count;
     const double window = fmax(WINDOW_GROWTH * m->plan->credit.recent + since,
                                LEAST_WINDOW * fmin(rounds, (double)m->sample.memory));
-    TRY(ospo_sample_draw(&m->sample, m->valuer.spreads, window, error));
+    TRY(ospo_sample_draw(&m->sample, m->valuer.spreads, window, expected_growth(m), error));
     /* Demand that has drifted may do so again, though the window has moved on. */
     const double drift =
         m->plan->credit.drift * pow(m->plan->round_count / fmax(rounds, 1), FADING);
@@ -90,7 +103,8 @@ static bool dp_decides(const Marginal *m) {
 static Status observe(Rule *rule, const Feedback *feedback, Error *error) {
     Marginal *m = (Marginal *)rule;
     const RuleContext *context = m->context;
-    ospo_multipliers_measure(&m->multipliers, ospo_sample_observe(&m->sample, feedback), 1);
+    const Cells round = ospo_sample_observe(&m->sample, feedback);
+    ospo_trend_add(m->trend, ospo_multipliers_measure(&m->multipliers, round, 1));
     const bool in_period = context->budget.rounds > 0 && ospo_rounds_left(&context->budget) > 0;
     if (!in_period)
         return STATUS_OK;
@@ -175,6 +189,7 @@ static Status create_parts(Marginal *m, Error *error) {
     Arena *arena = context->base->arena;
     const size_t count = m->multipliers.count;
     m->plan = NEW_STATE(arena, "rule.plan", Plan, 1);
+    m->trend = NEW_STATE(arena, "rule.trend", Trend, 1);
     if (context->problem->period > 0)
         m->opening = (Opening){NEW_STATE(arena, "rule.opening_plan", Plan, 1),
                                NEW_STATE(arena, "rule.opening_multipliers", double, count),

@@ -46,14 +46,6 @@ static double block_means(const Sample *sample, double *means) {
     return squares / (double)sample->held - pow(sum / (double)sample->held, 2);
 }
 
-/* At least 1. The reward is one measure, so the more there are, the less it says of each. */
-static double count_priced(const Multipliers *multipliers) {
-    double count = 0;
-    for (size_t i = 0; i < multipliers->count; i++)
-        count += multipliers->values[i] != 0;
-    return fmax(count, 1);
-}
-
 Drift ospo_drift_measure(const Sample *sample) {
     const Drift none = {1, 0};
     if (sample->held < (size_t)BLOCKS * LEAST_BLOCK)
@@ -73,8 +65,8 @@ Drift ospo_drift_measure(const Sample *sample) {
         }
     }
     const double error = fmin(ERROR_MOST, plain / variance - NOISE_MOST / rounds);
-    const double share = 1 / count_priced(sample->menus.multipliers);
-    const double left = (double)(sample->context->horizon - sample->context->rounds);
+    const double share = 1 / ospo_multipliers_priced(sample->menus.multipliers);
+    const double left = ospo_rounds_left(&sample->context->budget);
     const double least_keep = exp(-1 / (LEAST_MEMORY * fmax(left, 1)));
     return (Drift){fmax(pow(chosen, share / rounds), least_keep), share * error};
 }

@@ -109,7 +109,8 @@ static void choose_probes(Menus *menus, const double *spreads) {
     }
 }
 
-void ospo_menus_start(Menus *menus, const double *spreads) {
+void ospo_menus_start(Menus *menus, const double *spreads, double growth) {
+    menus->growth = growth;
     menus->count = menus->choice_count = menus->move_count = 0;
     if (menus->scratch->probes)
         choose_probes(menus, spreads);
@@ -159,7 +160,7 @@ static void add_each_item(Menus *menus, Cells round) {
             can_pay |= next->expected < 0;
         if (!can_pay)
             continue;
-        add_choice(menus, item->expected);
+        add_choice(menus, menus->growth * item->expected);
         for (const Cell *use = item + 1; use < next; use++)
             add_use(menus, use, 1);
     }
@@ -171,16 +172,16 @@ static void add_decision(Menus *menus, Cells round, const double *decision, doub
     for (const Cell *cell = round.cells; cell < round.cells + round.count; cell++)
         if (ospo_is_item(cell)) {
             taken = decision[cell->index - ITEM_CELL];
-            menus->rewards[menus->choice_count - 1] += taken * cell->expected;
+            menus->rewards[menus->choice_count - 1] += taken * menus->growth * cell->expected;
         } else if (taken != 0) {
             add_use(menus, cell, taken);
         }
 }
 
-static void price_items(Cells round, const double *price, double *cost) {
+static void price_items(Cells round, double growth, const double *price, double *cost) {
     for (const Cell *cell = round.cells, *end = cell + round.count; cell < end;) {
         const size_t item = cell->index - ITEM_CELL;
-        double net = cell->expected;
+        double net = growth * cell->expected;
         for (cell++; cell < end && !ospo_is_item(cell); cell++)
             net -= price[cell->index] * cell->expected;
         cost[item] = net;
@@ -207,7 +208,7 @@ static Status add_answers(Menus *menus, Cells round, Error *error) {
     const double *price = scratch->probes + menus->count % PROBE_SETS * PROBES * problem->resources;
     for (size_t probe = 0, found = 0; probe < PROBES; probe++, price += problem->resources) {
         double *decision = scratch->decisions + found * problem->items, extra = 0;
-        price_items(round, price, scratch->cost);
+        price_items(round, menus->growth, price, scratch->cost);
         TRY(ospo_region_solve(problem->region, scratch->cost,
                               context->spec->per_item ? scratch->present : NULL, decision, &extra,
                               error));

@@ -31,6 +31,7 @@ typedef struct {
     Move *moves;        /* [move_count], by multiplier and then by choice */
     size_t *first_move; /* [multipliers + 1] */
     double stake;       /* the mean range of rewards on a menu */
+    double growth;      /* a factor on the items' rewards */
     MenuScratch *scratch;
 } Menus;
 
@@ -38,7 +39,7 @@ typedef struct {
 Status ospo_menus_create(const Multipliers *multipliers, size_t rounds, Menus *menus, Error *error);
 
 /* Empties them. spreads [multipliers]: how far each is likely to move. */
-void ospo_menus_start(Menus *menus, const double *spreads);
+void ospo_menus_start(Menus *menus, const double *spreads, double growth);
 
 /* Whether less than this share of the room is taken. If so, one more round fits. */
 bool ospo_menus_have_room(const Menus *menus, double share);

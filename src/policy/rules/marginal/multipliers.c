@@ -89,13 +89,14 @@ static double find_means(Multipliers *multipliers, Cells round) {
 }
 
 /* Where something must be chosen, only the differences between items matter. */
-void ospo_multipliers_measure(Multipliers *multipliers, Cells round, double times) {
+double ospo_multipliers_measure(Multipliers *multipliers, Cells round, double times) {
     const double base = multipliers->forced ? find_means(multipliers, round) : 0;
-    double reward = 0;
+    double reward = 0, gains = 0;
     for (const Cell *cell = round.cells; cell < round.cells + round.count; cell++) {
         const double amount = cell->real;
         if (ospo_is_item(cell)) {
             reward = fabs(amount - base);
+            gains += amount > base ? reward : 0;
         } else if (amount != 0) {
             UseSizes *sizes = &multipliers->sizes[cell->index];
             sizes->least = sizes->items > 0 && sizes->least < amount ? sizes->least : amount;
@@ -110,6 +111,14 @@ void ospo_multipliers_measure(Multipliers *multipliers, Cells round, double time
     for (size_t i = 0; multipliers->forced && i < round.count; i++)
         if (!ospo_is_item(&round.cells[i]))
             multipliers->means[round.cells[i].index] = 0;
+    return gains;
+}
+
+double ospo_multipliers_priced(const Multipliers *multipliers) {
+    double count = 0;
+    for (size_t i = 0; i < multipliers->count; i++)
+        count += multipliers->values[i] != 0;
+    return fmax(count, 1);
 }
 
 double ospo_multiplier_unit(const Multipliers *multipliers, size_t i) {

@@ -50,8 +50,11 @@ Status ospo_multipliers_create(const RuleContext *context, Multipliers *multipli
 /* price [resources], of values [count]. */
 void ospo_multipliers_price(const Multipliers *multipliers, const double *values, double *price);
 
-/* Counts a round, so many times, in the sizes. */
-void ospo_multipliers_measure(Multipliers *multipliers, Cells round, double times);
+/* Counts a round, so many times, in the sizes. Returns the sum of its items' gains. */
+double ospo_multipliers_measure(Multipliers *multipliers, Cells round, double times);
+
+/* How many are not 0; at least 1. The more, the less the rewards say of each. */
+double ospo_multipliers_priced(const Multipliers *multipliers);
 
 /* A typical value of multiplier i: a reward over a consumption along its ray; or 0. */
 double ospo_multiplier_unit(const Multipliers *multipliers, size_t i);

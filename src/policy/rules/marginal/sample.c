@@ -117,10 +117,11 @@ static Status draw_history(Sample *sample, size_t window, Error *error) {
     return STATUS_OK;
 }
 
-Status ospo_sample_draw(Sample *sample, const double *spreads, double window, Error *error) {
+Status ospo_sample_draw(Sample *sample, const double *spreads, double window, double growth,
+                        Error *error) {
     const size_t most = (size_t)fmax(fmin(window, (double)sample->memory), 1);
     Menus *menus = &sample->menus;
-    ospo_menus_start(menus, spreads);
+    ospo_menus_start(menus, spreads, growth);
     sample->types = sample->held = 0;
     while (sample->types < sample->most_types && ospo_menus_have_room(menus, 0.5))
         TRY(ospo_menus_add(menus, forecast_cells(sample, sample->order[sample->types++]), error));

@@ -33,7 +33,9 @@ Status ospo_sample_create(Multipliers *multipliers, Sample *sample, Error *error
 /* Keeps a round, and gives its cells. */
 Cells ospo_sample_observe(Sample *sample, const Feedback *feedback);
 
-/* Makes the menus afresh, with no weights, and of at most `window` past rounds. */
-Status ospo_sample_draw(Sample *sample, const double *spreads, double window, Error *error);
+/* Makes the menus afresh, with no weights, and of at most `window` past rounds. Their rewards count
+ * `growth` times. */
+Status ospo_sample_draw(Sample *sample, const double *spreads, double window, double growth,
+                        Error *error);
 
 #endif
