@@ -38,3 +38,14 @@ BlockScale ospo_net_scale(const History *history, size_t block) {
     return (BlockScale){(float)size, mean > 0 ? own : other, mean > 0 ? other : own,
                         (float)(ospo_block_deviation(history->blocks) / size)};
 }
+
+BlockScale ospo_target_scale(const History *history, size_t target) {
+    const BlockScale net = ospo_net_scale(history, history->task->first_target_block + target);
+    return ospo_output_scale(history->task, &net);
+}
+
+void ospo_add_level(const History *history, float sign, float *values, size_t count) {
+    const float level = sign * ospo_reward_level(history);
+    for (size_t i = 0; level != 0 && i < count; i++)
+        values[i] += level;
+}

@@ -14,4 +14,10 @@ float ospo_reward_level(const History *history);
 /* The scale of a block of the history, which for the rewards is net of that level. */
 BlockScale ospo_net_scale(const History *history, size_t block);
 
+/* The scale of a network's outputs for one block of targets. */
+BlockScale ospo_target_scale(const History *history, size_t target);
+
+/* Adds the rewards' level to values of theirs, or with a sign of -1 takes it off. */
+void ospo_add_level(const History *history, float sign, float *values, size_t count);
+
 #endif
