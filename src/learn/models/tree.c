@@ -98,34 +98,6 @@ static inline Status consider(TreeGrower *g, Split split, Split *best, Error *er
     return STATUS_OK;
 }
 
-static inline void fill_bins(TreeGrower *g, size_t count, size_t low, size_t shift, size_t size) {
-    for (size_t n = 0; n < count; n++)
-        add_entry(g->bins + ((g->codes[n] - low) >> shift) * size, g->own + n * size, size);
-}
-
-static Status try_histogram(TreeGrower *g, size_t count, uint32_t column, size_t low, size_t high,
-                            Split *best, Error *error) {
-    const size_t size = g->size, most = g->rule.region ? DECIDED_BINS : count / 4;
-    size_t shift = 0;
-    while ((high - low) >> shift >= most)
-        shift++;
-    const size_t last = (high - low) >> shift;
-    memset(g->bins, 0, (last + 1) * size * sizeof *g->bins);
-    if (size == ENTRY_UNIT)
-        fill_bins(g, count, low, shift, ENTRY_UNIT);
-    else
-        fill_bins(g, count, low, shift, size);
-    memset(g->left, 0, size * sizeof *g->left);
-    for (size_t bin = 0; bin < last; bin++) {
-        if (g->bins[bin * size] == 0)
-            continue;
-        add_entry(g->left, g->bins + bin * size, size);
-        TRY(consider(g, (Split){0, column + 1, (uint32_t)(low + ((bin + 1) << shift) - 1)}, best,
-                     error));
-    }
-    return STATUS_OK;
-}
-
 /* `size` entries of `left`, from `at` on. With a constant size, the sums stay in registers. */
 static inline void sum_part(TreeGrower *g, size_t count, uint32_t code, size_t at, size_t size) {
     static const float TAKEN[] = {0, 1}; /* a branch here would be mispredicted half the time */
@@ -145,6 +117,53 @@ static void sum_left(TreeGrower *g, size_t count, uint32_t code) {
         sum_part(g, count, code, at, PAIR);
     if (at < g->size)
         sum_part(g, count, code, at, ENTRY_UNIT);
+}
+
+/* Each addition to a bin waits for the one before it, and a sparse column has nearly all in one
+ * bin. So the first example's bin, which is likely that one, is summed in a register. */
+static void fill_narrow_bins(TreeGrower *g, size_t count, size_t low, size_t shift) {
+    const uint8_t *codes = g->codes;
+    const float *own = g->own;
+    const size_t first = (codes[0] - low) >> shift;
+    float *bins = g->bins, sum[ENTRY_UNIT] = {0};
+    for (size_t n = 0; n < count; n++, own += ENTRY_UNIT) {
+        const size_t bin = (codes[n] - low) >> shift;
+        if (bin == first)
+            add_entry(sum, own, ENTRY_UNIT);
+        else
+            add_entry(bins + bin * ENTRY_UNIT, own, ENTRY_UNIT);
+    }
+    memcpy(bins + first * ENTRY_UNIT, sum, sizeof sum);
+}
+
+static Status try_histogram(TreeGrower *g, size_t count, uint32_t column, size_t low, size_t high,
+                            Split *best, Error *error) {
+    const size_t size = g->size, most = g->rule.region ? DECIDED_BINS : count / 4;
+    size_t shift = 0;
+    while ((high - low) >> shift >= most)
+        shift++;
+    const size_t last = (high - low) >> shift;
+    /* Two bins have one bar, whose sum is faster in registers. */
+    if (last == 1) {
+        const uint32_t code = (uint32_t)(low + ((size_t)1 << shift) - 1);
+        sum_left(g, count, code);
+        return consider(g, (Split){0, column + 1, code}, best, error);
+    }
+    memset(g->bins, 0, (last + 1) * size * sizeof *g->bins);
+    if (size == ENTRY_UNIT)
+        fill_narrow_bins(g, count, low, shift);
+    else
+        for (size_t n = 0; n < count; n++)
+            add_entry(g->bins + ((g->codes[n] - low) >> shift) * size, g->own + n * size, size);
+    memset(g->left, 0, size * sizeof *g->left);
+    for (size_t bin = 0; bin < last; bin++) {
+        if (g->bins[bin * size] == 0)
+            continue;
+        add_entry(g->left, g->bins + bin * size, size);
+        TRY(consider(g, (Split){0, column + 1, (uint32_t)(low + ((bin + 1) << shift) - 1)}, best,
+                     error));
+    }
+    return STATUS_OK;
 }
 
 /* A tree that may split down to single examples makes up for a poor bar further down. */
@@ -191,10 +210,14 @@ static void gather_codes(TreeGrower *g, const uint32_t *examples, size_t count, 
     const Binned *binned = g->growth->binned;
     const uint8_t *restrict from = binned->codes + column * binned->examples;
     uint8_t *restrict codes = g->codes, least = UINT8_MAX, most = 0;
-    for (size_t n = 0; n < count; n++) {
-        const uint8_t code = codes[n] = from[examples[n]];
-        least = code < least ? code : least;
-        most = code > most ? code : most;
+#pragma GCC unroll 4
+    for (size_t n = 0; n < count; n++)
+        codes[n] = from[examples[n]];
+    /* A loop of its own over whole vectors, which the compiler can vectorise. */
+    memset(codes + count, codes[0], LANES);
+    for (size_t n = 0; n < ospo_pad(count); n++) {
+        least = codes[n] < least ? codes[n] : least;
+        most = codes[n] > most ? codes[n] : most;
     }
     *low = least;
     *high = most;
@@ -296,7 +319,7 @@ Status ospo_tree_grower_create(const Task *task, TreeRule rule, size_t examples_
                              .size = size,
                              .columns = NEW(arena, uint32_t, ospo_columns_most(task)),
                              .pending = NEW(arena, Pending, examples_most + 1),
-                             .codes = NEW(arena, uint8_t, examples_most),
+                             .codes = NEW(arena, uint8_t, examples_most + LANES),
                              .own = NEW(arena, float, own),
                              .bins = NEW(arena, float, bins),
                              .total = NEW(arena, float, size),

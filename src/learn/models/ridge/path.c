@@ -10,6 +10,9 @@ enum { PANEL = 32 };
 /* Of y'y: less than this is rounding. */
 #define RESIDUAL_LEAST 1e-12
 
+/* Logarithms are slow, so one is taken of many factors, before their product can underflow. */
+#define PRODUCT_LEAST 1e-150
+
 RidgePath ospo_ridge_path_create(Arena *arena, size_t columns, size_t targets) {
     const size_t entries = columns * columns, crosses = targets * columns;
     const size_t work_size = PANEL * columns + targets;
@@ -49,13 +52,17 @@ void ospo_ridge_path_reduce(RidgePath *path) {
 /* T + penalty I = L D L'. Sets `pivots` to the inverse of D, and returns the log of the determinant
  * of I + T / penalty. Only rounding could take an entry of D below the penalty. */
 static double factorise(RidgePath *path, double penalty) {
-    double log_determinant = 0;
+    double log_determinant = 0, product = 1;
     for (size_t i = 0; i < path->columns; i++) {
         const double taken = i > 0 ? pow(path->beside[i - 1], 2) * path->pivots[i - 1] : 0;
         path->pivots[i] = 1 / (penalty + fmax(path->diagonal[i] - taken, 0));
-        log_determinant -= log(penalty * path->pivots[i]);
+        product *= penalty * path->pivots[i];
+        if (product < PRODUCT_LEAST) {
+            log_determinant -= log(product);
+            product = 1;
+        }
     }
-    return log_determinant;
+    return log_determinant - log(product);
 }
 
 /* Sets z to the solution of L z = b, and returns b'(T + penalty I)^-1 b. */
