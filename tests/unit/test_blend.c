@@ -85,6 +85,24 @@ static void errors_count_as_far_as_the_feedback_shows_them(void **state) {
     }
 }
 
+/* The first member is out by half in the small rounds, and the second by a tenth in the large. */
+static void errors_are_relative_whatever_the_mean_reward(void **state) {
+    (void)state;
+    Match match;
+    Error error;
+    rig_open(&match.rig, "%s", ONE_ITEM "loss=log_link model=robust_blend feedback.kind=chosen");
+    History *history = &rig_predictor(&match.rig, false)->history;
+    history->blocks->size = 50;
+    assert_ok(ospo_ensemble_create(history, 2, &match.ensemble, &error));
+    for (size_t round = 0; round < 200; round++)
+        ospo_ensemble_add_errors(match.ensemble,
+                                 round % 2 ? (double[]){1.5, 1, 1} : (double[]){100, 110, 100},
+                                 (float[]){1}, false);
+    ospo_ensemble_weigh(match.ensemble, match.weights);
+    assert_true(match.weights[1] > 0.9);
+    ospo_arena_free(&match.rig.arena);
+}
+
 static void members_whose_errors_cancel_share_it(void **state) {
     (void)state;
     Match match;
@@ -225,6 +243,7 @@ static void tuned_learns_rare_rewards(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_weight_goes_to_whoever_decides_best_of_late),
+        cmocka_unit_test(errors_are_relative_whatever_the_mean_reward),
         cmocka_unit_test(members_whose_errors_cancel_share_it),
         cmocka_unit_test(fading_alone_moves_no_weight),
         cmocka_unit_test(errors_count_as_far_as_the_feedback_shows_them),

@@ -41,8 +41,8 @@ static void optimism_moves_consumption_the_cheaper_way(void **state) {
 
 enum { PAST_ROUNDS = 20 };
 
-/* How far the first cost is from the mean reward of 1. */
-static double first_shift(const char *rule, double scale, int seed) {
+/* How far the first cost is from the mean of four rewards, which came in turn. */
+static double shift_after(const double *rewards, const char *rule, double scale, int seed) {
     Probe probe;
     ospo_error error;
     ospo_policy *policy = live_open(&probe, NULL,
@@ -50,24 +50,91 @@ static double first_shift(const char *rule, double scale, int seed) {
                                           "exploration.rule=%s exploration.scale=%g",
                                     PAST_ROUNDS, seed, rule, scale);
     for (size_t t = 0; t < PAST_ROUNDS; t++) {
-        const ospo_arrival past = {ZERO, .reward = (double[]){t % 2 ? -1 : 3}};
+        const ospo_arrival past = {ZERO, .reward = &rewards[t % 4]};
         assert_live(ospo_learn_decision(policy, &past, ALL, &error));
     }
     live_last_decision(policy, &(ospo_arrival){.features = ZERO}, (double[1]){0});
-    return probe.cost[0] - 1;
+    return probe.cost[0] - (rewards[0] + rewards[1] + rewards[2] + rewards[3]) / 4;
 }
 
-/* On the log scale, the scale s moves a cost by u (g^s - 1). Scales 1 and 2 so give g. */
+static double first_shift(const char *rule, double scale, int seed) {
+    return shift_after((double[]){3, -1, 3, -1}, rule, scale, seed);
+}
+
+/* The mean is 2 above the least reward, and a typical other reward is 4 above it. */
+static double expected_move(double shift) {
+    return (2 + 4) * (shift > 0 ? expm1(shift) : shift);
+}
+
 static void the_scale_multiplies_the_standard_errors(void **state) {
     (void)state;
     static const char *const rules[] = {"optimism", "thompson"};
     for (size_t at = 0; at < 2; at++) {
         const double once = first_shift(rules[at], 1, 1);
-        const double growth = first_shift(rules[at], 2, 1) / once - 1;
-        assert_true(growth > 0.5);
-        assert_near(first_shift(rules[at], 2.5, 1) / once, (pow(growth, 2.5) - 1) / (growth - 1),
-                    1e-3);
+        double shift = 0;
+        for (int step = 0; step < 20; step++)
+            shift -= (expected_move(shift) - once) / 6;
+        assert_true(fabs(shift) > 0.001);
+        assert_near(first_shift(rules[at], 2.5, 1) / expected_move(2.5 * shift), 1, 1e-3);
     }
+}
+
+static double draw_over_optimism(const double *rewards) {
+    return shift_after(rewards, "thompson", 0.1, 1) / shift_after(rewards, "optimism", 0.1, 1);
+}
+
+static void thompson_draws_wider_under_a_heavy_upper_tail_alone(void **state) {
+    (void)state;
+    const double light = draw_over_optimism((double[]){0, 1, 2, 3});
+    assert_true(draw_over_optimism((double[]){0, 1, 2, 1000}) / light > 2);
+    assert_near(draw_over_optimism((double[]){0, -1, -2, -1000}) / light, 1, 0.1);
+}
+
+/* Each item's reward is raised by about two units. */
+static void optimism_does_not_make_a_ruinous_item_a_favourite(void **state) {
+    (void)state;
+    Probe probe;
+    ospo_error error;
+    ospo_policy *policy = live_open(&probe, NULL,
+                                    MEANS "horizon=100 data.history=%d problem.items=4 "
+                                          "exploration.rule=optimism exploration.scale=20",
+                                    PAST_ROUNDS);
+    uint64_t seed = 1;
+    for (size_t t = 0; t < PAST_ROUNDS; t++) {
+        double rewards[4];
+        for (size_t j = 0; j < 4; j++)
+            rewards[j] = (j == 0 ? -1000 : -1) * draw(&seed, 1, 3);
+        const ospo_arrival past = {ZERO, .reward = rewards};
+        assert_live(ospo_learn_decision(policy, &past, ALL, &error));
+    }
+    live_last_decision(policy, &(ospo_arrival){.features = ZERO}, (double[4]){0});
+    assert_true(probe.cost[1] > 0);
+    assert_true(probe.cost[0] < probe.cost[1]);
+}
+
+/* The reward is 2 + x, and x was -1 or 1. */
+static double predicted_far_out(const char *kind) {
+    Probe probe;
+    ospo_error error;
+    ospo_policy *policy = live_open(&probe, NULL,
+                                    "data.features=1 loss=tuned horizon=9 data.history=100 "
+                                    "problem.items=2 feedback.kind=%s exploration.rule=greedy",
+                                    kind);
+    for (size_t t = 0; t < 100; t++) {
+        const double x = t % 4 < 2 ? -1 : 1, decision[] = {t % 2 == 0, t % 2 == 1};
+        const bool total = strcmp(kind, "total") == 0;
+        const ospo_arrival past = {&x, .reward = total ? NULL : (double[]){2 + x, 2 + x}};
+        assert_live(total ? ospo_learn_total(policy, &past, decision, 2 + x, NULL, &error)
+                          : ospo_learn_decision(policy, &past, decision, &error));
+    }
+    live_last_decision(policy, &(ospo_arrival){.features = (double[]){3}}, (double[2]){0});
+    return probe.cost[0];
+}
+
+static void outcomes_limit_a_prediction_and_totals_do_not(void **state) {
+    (void)state;
+    assert_true(predicted_far_out("chosen") < 3 + 1e-5);
+    assert_true(predicted_far_out("total") > 3.5);
 }
 
 /* Optimism shows the standard error, as it adds sqrt(log(1 + t) / 2) of them. */
@@ -189,6 +256,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(optimism_moves_consumption_the_cheaper_way),
         cmocka_unit_test(the_scale_multiplies_the_standard_errors),
+        cmocka_unit_test(thompson_draws_wider_under_a_heavy_upper_tail_alone),
+        cmocka_unit_test(optimism_does_not_make_a_ruinous_item_a_favourite),
+        cmocka_unit_test(outcomes_limit_a_prediction_and_totals_do_not),
         cmocka_unit_test(thompson_draws_by_six_tenths_of_the_standard_error),
         cmocka_unit_test(a_total_does_not_make_its_items_seem_less_noisy),
         cmocka_unit_test(tries_in_the_history_count_for_the_start),

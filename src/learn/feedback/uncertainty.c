@@ -23,6 +23,9 @@
 /* In units, so that one heavy round does not set the noise. */
 #define ERROR_MOST 2.0
 
+/* In typical distances: the part of a unit that moves towards the anchor without levelling off. */
+#define LINEAR_MOST 4.0
+
 /* A linearly weighted mean: the n-th value has weight n, since early errors are of old models. */
 typedef struct {
     double count, value;
@@ -146,12 +149,21 @@ Status ospo_uncertainty_fit(Uncertainty *uncertainty, Error *error) {
     return ospo_equations_fit(&uncertainty->equations, penalty, error);
 }
 
+/* The rewards' mean height over the anchor, in typical ones, and at least 1. It is large under a
+ * heavy upper tail, where an item that is overlooked costs more than a try that is wasted. */
+static double upper_tail(const Uncertainty *uncertainty) {
+    const Gauge gauge = gauge_of(uncertainty, 0);
+    const double height = ospo_block_mean(uncertainty->predictor->history.blocks) - gauge.anchor;
+    return gauge.typical > 0 ? fmax(height / gauge.typical, 1) : 1;
+}
+
 static void find_widths(Uncertainty *uncertainty, const Offer *offer) {
     Predictor *predictor = uncertainty->predictor;
     const Task *task = &predictor->task;
     const double ratio = *uncertainty->ratio, inputs = (double)uncertainty->equations.inputs;
     /* An item with coefficients of its own learns nothing from the rounds of the others. */
     const double coefficients = task->outputs > 1 ? sqrt(inputs) : inputs;
+    const double share = upper_tail(uncertainty) / coefficients;
     const float *x = ospo_predictor_inputs(
         predictor, ospo_offer_features(&predictor->encoder, offer), &offer->known);
     for (size_t j = 0; j < task->problem->items; j++) {
@@ -159,8 +171,8 @@ static void find_widths(Uncertainty *uncertainty, const Offer *offer) {
             ospo_equations_leverage(&uncertainty->equations, j, x + j % task->examples_per_round,
                                     ospo_pad(task->examples_per_round));
         if (uncertainty->width == WIDTH_PER_COEFFICIENT && task->spec->evidence != FEEDBACK_TOTAL)
-            leverage = fmax(leverage / coefficients,
-                            1 / (1 + ospo_equations_count(&uncertainty->equations, j)));
+            leverage =
+                fmax(leverage * share, 1 / (1 + ospo_equations_count(&uncertainty->equations, j)));
         if (task->intercepts)
             leverage +=
                 ratio / (1 + predictor->history.appearances[ospo_item_at(offer->ids, j)] * ratio);
@@ -168,13 +180,13 @@ static void find_widths(Uncertainty *uncertainty, const Offer *offer) {
     }
 }
 
-/* In units. An outcome moves on a log scale, which stretches away from the anchor and levels off
- * towards it. But the best reward so far is no ceiling, or an item could be ruled out for ever.
- * Totals leave widths so large that this would make the costliest items the likeliest tries. */
-static double move_of(const Task *task, Gauge gauge, size_t block, double shift) {
-    if (block == 0 && task->spec->evidence != FEEDBACK_TOTAL && gauge.side < 0 && shift > 0)
-        return shift;
-    return gauge.side * expm1(fmin(gauge.side * shift, LINK_MOST));
+/* An outcome moves on a log scale, which stretches away from the anchor and levels off towards it,
+ * so a very poor item stays poor. A part moves linearly, or the best outcome so far would be a
+ * ceiling, and an item could be ruled out for ever. */
+static double move_of(Gauge gauge, double predicted, double shift) {
+    const double away = gauge.side * shift, unit = unit_of(gauge, predicted);
+    const double linear = away < 0 ? fmin(unit, LINEAR_MOST * gauge.typical) : 0;
+    return gauge.side * expm1(fmin(away, LINK_MOST)) * (unit - linear) + shift * linear;
 }
 
 /* Uses the larger of the item's and the pooled error variance: either alone can be too small. */
@@ -192,7 +204,7 @@ void ospo_uncertainty_apply(Uncertainty *uncertainty, const Offer *offer, const 
             const double noise =
                 sqrt(fmax(squares[j % task->outputs].value, squares[task->outputs].value));
             const double shift = shifts[at] * noise * uncertainty->widths[j];
-            outcome[at] += move_of(task, gauge, k, shift) * unit_of(gauge, outcome[at]);
+            outcome[at] += move_of(gauge, outcome[at], shift);
         }
     }
 }

@@ -269,7 +269,8 @@ static Status create(const History *history, Model **model, Error *error) {
                  .outcomes = NEW(arena, float, outcomes),
                  .costs = NEW(arena, double, costs),
                  .present = NEW(arena, uint8_t, items)};
-    if (ospo_in_robust_blend(task))
+    /* The parts of a total are imputed, so their range is no limit of the items'. */
+    if (ospo_in_robust_blend(task) && task->spec->evidence != FEEDBACK_TOTAL)
         b->ranges = ospo_ranges_create(history, task->first_target_block, task->blocks);
     TRY(ospo_arena_check(arena, error));
     for (size_t f = 0; f < task->inputs; f++)

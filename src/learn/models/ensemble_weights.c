@@ -27,7 +27,6 @@ typedef struct {
 /* Subset t, from 1, has the members whose bits are set in t. */
 struct EnsembleWeights {
     Region *region;
-    const BlockScale *rewards;
     bool robust; /* not of totals: they are seldom rare, and too noisy to spare the sharper rule */
     size_t members, subsets;
     double *leads; /* [subsets] */
@@ -120,8 +119,6 @@ void ospo_ensemble_add_errors(EnsembleWeights *ensemble, const double *costs, co
         ensemble->sizes[j] = 0;
         for (size_t member = 0; member < members; member++)
             ensemble->sizes[j] += fabs(decision[j] * costs[member * items + j]) / (double)members;
-        if (ensemble->robust)
-            ensemble->sizes[j] += fabsf(decision[j]) * ensemble->rewards->size;
         total_size += ensemble->sizes[j];
     }
     for (size_t subset = 1; subset < ensemble->subsets; subset++) {
@@ -172,7 +169,6 @@ Status ospo_ensemble_create(const History *history, size_t members, EnsembleWeig
     Arena *arena = task->context->arena;
     const size_t subsets = (size_t)1 << members, items = task->problem->items;
     const EnsembleWeights made = {.region = task->problem->region,
-                                  .rewards = history->blocks,
                                   .robust = ospo_in_robust_blend(task) && !ospo_fits_totals(task),
                                   .members = members,
                                   .subsets = subsets,
