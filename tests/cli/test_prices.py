@@ -131,6 +131,23 @@ def test_items_that_lose_money_are_taken_to_meet_a_target(ospo):
     assert trials.objective.min() > -0.135
 
 
+@pytest.mark.parametrize(("aim", "due"), [("minimum", 0.9), ("max_min", 1)])
+def test_items_that_tie_are_shared_out(ospo, aim, due):
+    """Most rounds are worth nothing to anyone. Each buyer must come within 5% of its due."""
+    draw = np.random.default_rng(8)
+    shares = np.array([0.03, 0.05, 0.07, 0.15, 0.3, 0.4])
+    rewards = draw.lognormal(0, 1, (6, 5000)) * (draw.random((6, 5000)) < 0.02)
+    write_log("log.csv", **{f"r{j}": own for j, own in enumerate(rewards)})
+    config = {**LOG, **KNOWN, "resources.consumption": "identity", "resources.upper": 1}
+    del config["data.consumption"]
+    if aim == "minimum":
+        config["resources.lower"] = list(due * shares)
+    else:
+        config["utility"] = {"kind": "max_min", "prices": list(10 / shares)}
+    trials = run(ospo, config, "seed=1..5")
+    assert (trials.filter(like="consumed_").to_numpy() >= 0.95 * due * shares).all()
+
+
 def test_dp_decides_where_it_is_better(ospo):
     """True rates keep dp's revenue on two legs."""
     Path("types.csv").write_text("type,r,a,b\ncheap,40,1,0\nother,50,0,1\nthrough,150,1,1\n")

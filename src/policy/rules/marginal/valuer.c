@@ -17,6 +17,9 @@
 /* Multipliers have settled once a pass moves them by less than this share of their spreads. */
 #define SETTLED 0.1
 
+/* In units over the root of the horizon, for each item of lag. */
+#define CATCH_UP 0.2
+
 enum { LEVEL_HALVINGS = 24, MOST_PASSES = 16 };
 
 Status ospo_valuer_create(Multipliers *multipliers, Valuer *valuer, Error *error) {
@@ -65,6 +68,22 @@ static bool is_used_up(const Multipliers *multipliers, const Multiplier *multipl
     return ospo_budget_left(&context->budget, k, upper) < 0.999 * multipliers->sizes[k].least;
 }
 
+/* Where items tie, a subsidy that is nearly right may win none of them, and the last rounds are too
+ * few to make up for it. So that of a minimum, or of a max-min utility, also follows how far its
+ * use lags behind an even pace. */
+static double catch_up(const Multipliers *multipliers, size_t i, const Appraisal *appraisal,
+                       size_t rounds) {
+    const Multiplier *multiplier = &multipliers->all[i];
+    const RuleContext *context = multipliers->context;
+    const double level = appraisal->curve.nodes[CURVE_SIDE].level, lump = appraisal->curve.lump;
+    const bool is_minimum = multiplier->kind == OF_FACE && level < 0;
+    const bool is_share = multiplier->kind == OF_UTILITY && context->problem->utility->corners;
+    if (lump == 0 || !(is_minimum || is_share))
+        return 0;
+    const double items = (appraisal->used - level * (double)rounds) / fabs(lump);
+    return CATCH_UP * ospo_multiplier_unit(multipliers, i) * items / sqrt((double)context->horizon);
+}
+
 static void value(Valuer *valuer, size_t i) {
     Multipliers *multipliers = valuer->multipliers;
     const Multiplier *multiplier = &multipliers->all[i];
@@ -79,7 +98,9 @@ static void value(Valuer *valuer, size_t i) {
                              .is_face = multiplier->kind == OF_FACE,
                              .markup = markup(multipliers, multiplier, appraisal->sample)};
     const Valuation valuation = ospo_curve_value(&appraisal->curve, &outlook);
-    multipliers->values[i] = valuation.mean;
+    multipliers->values[i] =
+        ospo_clamp(valuation.mean + catch_up(multipliers, i, appraisal, budget.rounds),
+                   multiplier->low, multiplier->high);
     if (is_used_up(multipliers, multiplier))
         multipliers->values[i] =
             fmax(valuation.mean, USED_UP_UNITS * ospo_multiplier_unit(multipliers, i));
@@ -168,15 +189,24 @@ static void level_max_min(Valuer *valuer) {
     }
 }
 
+/* Scales a max-min utility's multipliers to shares that add up to 1, which keeps their ties. */
+static void scale_to_simplex(Multipliers *multipliers) {
+    const double *corners = multipliers->context->problem->utility->corners;
+    double shares = 0;
+    for (size_t i = multipliers->first_of_utility; i < multipliers->count; i++)
+        shares += multipliers->values[i] / corners[multipliers->all[i].index];
+    for (size_t i = multipliers->first_of_utility; i < multipliers->count; i++) {
+        const double corner = corners[multipliers->all[i].index];
+        multipliers->values[i] =
+            shares > 0 ? multipliers->values[i] / shares
+                       : corner / (double)(multipliers->count - multipliers->first_of_utility);
+    }
+}
+
 static void set_price(Valuer *valuer) {
     Multipliers *multipliers = valuer->multipliers;
-    const Utility *utility = multipliers->context->problem->utility;
-    if (utility->corners) {
-        gather(valuer, OF_UTILITY);
-        ospo_clip_lambda(utility, valuer->dual);
-        for (size_t i = multipliers->first_of_utility; i < multipliers->count; i++)
-            multipliers->values[i] = valuer->dual[multipliers->all[i].index];
-    }
+    if (multipliers->context->problem->utility->corners)
+        scale_to_simplex(multipliers);
     ospo_multipliers_price(multipliers, multipliers->values, multipliers->context->price);
 }
 
