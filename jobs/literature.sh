@@ -13,7 +13,7 @@
 set -eo pipefail
 
 tree=$(realpath -- "$(dirname "$0")/..")
-configs=(configs/literature/{fulfilment,fulfilment_rivals,online_lp,dual_descent,pricing}.yaml)
+configs=(configs/literature/{fulfilment,fulfilment_{rivals,planners},online_lp,dual_descent,pricing}.yaml)
 overrides=()
 # shellcheck source=jobs/sweeps.sh
 source "$tree/jobs/sweeps.sh"
@@ -36,7 +36,9 @@ report() {
         echo
         echo "All of these figures were measured by ospo. docs/literature.md has the authors' own."
         section fulfilment "Order fulfilment" --metric offline_gap "${instances[@]}" || status=$?
-        section fulfilment_rivals "Order fulfilment: more rules" --metric offline_gap \
+        section fulfilment_rivals "Order fulfilment: first-order rules" --metric offline_gap \
+            "${instances[@]}" || status=$?
+        section fulfilment_planners "Order fulfilment: rules that plan" --metric offline_gap \
             "${instances[@]}" || status=$?
         section online_lp "Li and Ye" --metric total_regret || status=$?
         section dual_descent "Balseiro, Lu and Mirrokni" --metric offline_gap || status=$?
