@@ -174,6 +174,33 @@ static void a_value_per_unit_is_found_exactly(void **state) {
     ospo_arena_free(&rig.arena);
 }
 
+/* The reward's mean is 1 plus the first of many features. The blend's network learns alone. */
+static void the_network_does_not_decay_to_a_constant_on_wide_data(void **state) {
+    (void)state;
+    enum { FEATURES = 1000, ROUNDS = 1500, FITS = 100 };
+    Rig rig;
+    Error error;
+    rig_open(&rig, ONE_ITEM "loss=log_link model=robust_blend training.hidden=32 training.steps=20 "
+                            "training.weight_decay=auto training.rate=auto training.averaging=0.7");
+    rig.source->shape = (Shape){.horizon = ROUNDS, .features = FEATURES};
+    Predictor *predictor = rig_predictor(&rig, false);
+    assert_ok(ospo_mlp_model.create(&predictor->history, &predictor->model, &error));
+    uint64_t seed = 1;
+    double x[FEATURES], high = 0, low = 0;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        for (size_t f = 0; f < FEATURES; f++)
+            x[f] = draw(&seed, -1, 1);
+        const double reward = 1 + x[0] + draw(&seed, -2, 2);
+        ospo_predictor_record(predictor, x, NULL, NULL, &reward, NULL);
+    }
+    for (size_t fit = 0; fit < FITS; fit++)
+        assert_ok(ospo_predictor_fit(predictor, &(double){0}, &error));
+    ospo_predictor_predict(predictor, (double[FEATURES]){1}, NULL, &high);
+    ospo_predictor_predict(predictor, (double[FEATURES]){-1}, NULL, &low);
+    assert_true(high - low > 0.25);
+    ospo_arena_free(&rig.arena);
+}
+
 /* The reward is noise, which a forest's own leaves would recall. A price that was set on such
  * recollections would be too high. */
 static void replayed_rounds_are_not_recalled(void **state) {
@@ -250,6 +277,7 @@ int main(void) {
         cmocka_unit_test(one_huge_round_does_not_outweigh_the_rest),
         cmocka_unit_test(the_ridge_shrinks_the_slope_and_not_the_mean),
         cmocka_unit_test(a_value_per_unit_is_found_exactly),
+        cmocka_unit_test(the_network_does_not_decay_to_a_constant_on_wide_data),
         cmocka_unit_test(replayed_rounds_are_not_recalled),
         cmocka_unit_test(tuned_learns_rare_rewards),
     };

@@ -20,8 +20,7 @@ Status ospo_ensemble_add(EnsembleWeights *ensemble, const double *costs, const u
                          Error *error);
 
 /* The same where only the outcome of a decision [items] was seen, or with `total` only its sum. A
- * subset then earns minus the square of its error over the members' mean size of prediction, to
- * which `robust_blend` adds that of a reward. Plain
+ * subset then earns minus the square of its error over the members' mean size of prediction. Plain
  * squares would let a few heavy rounds decide, and absolute errors would favour the median, which
  * is 0 where rewards are rare. */
 void ospo_ensemble_add_errors(EnsembleWeights *ensemble, const double *costs, const float *decision,

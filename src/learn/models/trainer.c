@@ -173,9 +173,10 @@ static void adapt_weight_decay(Trainer *t) {
     const NoiseAndSpread last = ospo_objective_measure(&t->objective);
     /* An item that is seldom seen has few gradients to set against the decay. */
     double aim = (t->objective.masked.mask ? 0.5 : 1) * fmin(2, 3 * last.noise / last.spread);
-    /* The more features, the more of the noise can be fitted. */
+    /* The more features, the more of the noise can be fitted. But much more decay than this would
+     * leave a network that predicts a constant. */
     if (ospo_in_robust_blend(t->task))
-        aim /= narrowness(t->history);
+        aim *= fmin(1 / narrowness(t->history), 4);
     t->progress->weight_decay += 0.3 * (aim - t->progress->weight_decay);
 }
 
