@@ -103,3 +103,9 @@ def test_intervals_cover_the_mean_of_the_population(count, seeds, spreads):
     covered = np.mean((low < 0) & (high > 0))
     assert 0.93 < covered < 0.98
     assert 0.93 < np.mean(samples.p_value() > 0.05) < 0.98
+
+
+def test_a_generators_parameter_goes_by_its_own_name_in_a_figure(loaded):
+    (drawn,) = plot(loaded(instances()), x=KEYS[0])
+    panel = drawn.figure.axes[0]
+    assert (panel.get_xlabel(), panel.get_title("left")) == ("size", "(a) Load = 1")

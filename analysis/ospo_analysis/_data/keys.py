@@ -134,8 +134,13 @@ def value_label(key: str, value: object) -> str:
     return {"loss": _LOSS_NAMES, "model": _MODEL_NAMES}.get(key, {}).get(text, text)
 
 
+def _own_name(key: str) -> str:
+    """A parameter of a plug-in or of a generator goes by the name that its author gave it."""
+    return re.sub(r"^(data\.)?parameters\.", "", key)
+
+
 def axis_label(key: str) -> str:
-    return _AXIS_LABELS.get(key, key)
+    return _AXIS_LABELS.get(key, _own_name(key))
 
 
 def _term(key: str, value: object) -> str:
@@ -144,11 +149,9 @@ def _term(key: str, value: object) -> str:
         return text
     if key == "model":
         return f"{text} model"
-    if key.startswith("parameters."):
-        return f"{key.partition('.')[2]} = {text}"
     if key in ("degree", "noise", "resource"):
         return f"{key} {text}"
-    return f"{'T' if key == 'horizon' else key} = {text}"
+    return f"{'T' if key == 'horizon' else _own_name(key)} = {text}"
 
 
 def describe(cell: Cell) -> str:
