@@ -12,8 +12,6 @@ import yaml
 
 from project import BUILD, add_command, built_tree, run_in
 
-pytestmark = pytest.mark.slow
-
 # What these assignments of each script in benchmarks/ become.
 SMALL = {
     "compare.py": {"SEEDS_PER_TURN": "2"},
