@@ -66,7 +66,8 @@ Status ospo_arena_check(const Arena *arena, Error *error);
 /* Leaves the arena empty and usable, with its limit. */
 void ospo_arena_free(Arena *arena);
 
-/* `SCOPED Arena scratch = {0}` is freed on every way out of its block. */
+/* `SCOPED Arena scratch = {0}` is freed on every way out of its block. The block's later variables
+ * are gone by then, so no deferred cleanup may use one. */
 #define SCOPED __attribute__((cleanup(ospo_arena_free)))
 
 #endif

@@ -174,7 +174,6 @@ Status item_headings(const Problem *problem, const Source *source, const char *c
         if (number != at)
             *names = NULL;
     }
-
     return STATUS_OK;
 }
 

@@ -45,8 +45,8 @@ static Status read_header(CsvTable *table, TextCursor text, Arena *arena, Error 
 }
 
 static Status begin_part(CsvTable *table, TextCursor text, Error *error) {
-    ospo_arena_free(&table->part_arena);
-    return read_header(table, text, &table->part_arena, error);
+    ospo_arena_free(table->part_arena);
+    return read_header(table, text, table->part_arena, error);
 }
 
 /* The first two columns may have the label of a row of totals. */
@@ -107,8 +107,10 @@ Status csv_table_open(const LogRequest *request, const TableFile *files, Text *w
                         .files = files,
                         .warnings = warnings,
                         .arena = arena,
+                        .part_arena = NEW(arena, Arena, 1),
                         .selected = {.arena = arena}};
-    ospo_arena_defer(arena, free_arena, &table->part_arena);
+    TRY(ospo_arena_check(arena, error));
+    ospo_arena_defer(arena, free_arena, table->part_arena);
     TRY(begin_file(table, arena, error));
     table->first = table->header;
     return STATUS_OK;
@@ -226,8 +228,8 @@ Status csv_table_next(CsvTable *table, Error *error) {
     TRY(next_row(table, &found, error));
     while (!found && table->place.file + 1 < table->request->files.count) {
         table->place.file++;
-        ospo_arena_free(&table->part_arena);
-        TRY(begin_file(table, &table->part_arena, error));
+        ospo_arena_free(table->part_arena);
+        TRY(begin_file(table, table->part_arena, error));
         TRY(next_row(table, &found, error));
     }
     table->part_rows = found ? table->part_rows + 1 : 0;

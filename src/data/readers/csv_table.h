@@ -36,7 +36,7 @@ typedef struct {
     const TableFile *files;
     Text *warnings;
     Arena *arena;
-    Arena part_arena;
+    Arena *part_arena;
     Vocabulary selected; /* of the first part, for the others to match */
     size_t fewest_cells, most_cells;
 } CsvTable;
