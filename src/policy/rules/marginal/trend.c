@@ -4,8 +4,10 @@
 
 enum { LEAST_ROUNDS = 64 };
 
-/* A slope counts from this many standard errors on. */
+/* A slope counts from this many standard errors on; or from twice as many, while the line has risen
+ * by less than this share of its mean, as seasons often do. */
 #define DOUBT 1.5
+#define SLIGHT_RISE 0.5
 
 /* A line is followed for at most this share of the rounds that it was fitted to. */
 #define REACH 0.5
@@ -50,7 +52,8 @@ static double credible_slope(const double *sums, size_t blocks, double mean) {
     }
     const double alike = products > 0 ? products / squares : 0;
     const double variance = squares / (count - 2) / spread * (1 + alike) / (1 - alike);
-    return fmax(slope - DOUBT * DOUBT * variance / slope, 0);
+    const double doubt = slope * count < SLIGHT_RISE * mean ? 2 * DOUBT : DOUBT;
+    return fmax(slope - doubt * doubt * variance / slope, 0);
 }
 
 double ospo_trend_growth(const Trend *trend, double age, double left) {
