@@ -1,5 +1,6 @@
 """What should not matter to a learner: the rewards' level, and features that say nothing."""
 
+import json
 import runpy
 from pathlib import Path
 
@@ -72,6 +73,44 @@ def test_features_past_the_ridges_columns_are_learned(ospo):
         for model in ("robust_blend", "blend")
     )
     assert robust < 0.75 * plain
+
+
+def awkward_case(seed, rounds=1500):
+    """A log in time order, whose outcomes keep to an exact law for long, and then may break it."""
+    draw = np.random.default_rng(seed)
+    items, late = draw.choice([1, 3]), np.arange(rounds) >= draw.choice([0, 600, rounds])
+    counts = draw.poisson(2, (rounds, 2))
+    amount = 10.0 ** draw.integers(-4, 7) * draw.lognormal(0, 0.5, rounds)
+    labels = np.eye(4)[draw.choice(4, rounds, p=[0.8, 0.15, 0.049, 0.001])]
+    features = np.column_stack([counts, counts.sum(axis=1), amount, late, labels])
+    laws = [amount, counts.sum(axis=1), labels[:, 1], np.ones(rounds), late * amount]
+
+    def block():
+        kept = ~late[:, None] | (draw.random((rounds, items)) < 0.7)
+        return np.column_stack([laws[at] for at in draw.integers(len(laws), size=items)]) * kept
+
+    reward, use = block(), block()
+    names = [f"x{at}" for at in range(9)] + [f"{part}{j}" for part in "rv" for j in range(items)]
+    table = np.hstack([features, reward, use])
+    np.savetxt(f"{seed}.csv", table, "%.10g", ",", header=",".join(names), comments="")
+    return {
+        "data.file": f"{seed}.csv",
+        "resources.upper": 0.4 * use.mean() or 1,
+        "problem.accept": int(min(items, draw.integers(1, 3))),
+        "feedback.kind": str(draw.choice(["full", "full", "chosen", "total"])),
+    }
+
+
+def test_outcomes_without_noise_fail_no_trial(ospo):
+    data = {"kind": "csv", "order": "file", "features": ["x*"], "reward": ["r*"]}
+    config = {
+        "data": data | {"consumption": [["v*"]]},
+        "resources.overdraw": "reject",
+        "cases": {f"log{seed}": awkward_case(seed) for seed in range(40)},
+    }
+    Path("c.yaml").write_text(json.dumps(config))
+    ospo("run", "c.yaml", "-o", "out.h5", "loss=tuned", "seed=1")
+    assert np.isfinite([float(row["objective"]) for row in ospo.export("out.h5")]).sum() == 40
 
 
 def test_no_seed_of_the_four_prices_collapses(ospo, source):

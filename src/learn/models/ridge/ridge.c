@@ -20,6 +20,10 @@ enum { POWER_LEAST = -24, POWER_MOST = 12 };
 /* Of a target's mean square: a variance below this is the rounding of its floats. */
 #define VARIANCE_LEAST 1e-13
 
+/* Of a group's prior variance over the common one. Where targets have no noise, it would grow at
+ * every solve, until no penalty was left. */
+#define RELEVANCE_MOST 1000.0
+
 /* What the last solve says of a group's prior variance, summed over its columns and the targets. */
 typedef struct {
     double squares;    /* of its coefficients, over the variance that all columns have in common */
@@ -139,7 +143,7 @@ static double *slopes_of(const Ridge *ridge, size_t regression, size_t target) {
 
 /* A group's prior variance over the common one: MacKay's update, drawn towards 1. */
 static double relative_variance(Relevance relevance) {
-    return (1 + relevance.squares) / (1 + relevance.determined);
+    return fmin((1 + relevance.squares) / (1 + relevance.determined), RELEVANCE_MOST);
 }
 
 static void weigh_columns(Ridge *ridge, const RidgePath *path, size_t target, double penalty) {
