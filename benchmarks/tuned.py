@@ -83,6 +83,10 @@ def estimate(values: pd.Series, sign: str = "") -> str:
     return f"{values.mean():{sign}.4f} ± {values.sem():.4f}"
 
 
+def with_worst(gaps: pd.Series) -> str:
+    return f"{estimate(gaps)} ({gaps.max():.3f})"
+
+
 def print_table(header: list[str], rows: Iterator[list[str]]) -> None:
     print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
     for row in rows:
@@ -130,7 +134,7 @@ class Study:
 
     def headline(self, config: str, settings: str, *more: str) -> Iterator[list[str]]:
         for name, trials in self.run(config, settings, *more).items():
-            columns = [estimate(trials.offline_gap), estimate(trials.relative_regret)]
+            columns = [with_worst(trials.offline_gap), estimate(trials.relative_regret)]
             yield [name, *columns, f"{trials.infeasibility.mean():.5f}"]
 
     def against_best(self, label: str, settings: str) -> list[str]:
@@ -174,7 +178,7 @@ class Study:
             ratios.append(tuned.mean() / gaps[best].mean())
             cost = self.cost_ratio(config, "", "seed=1001", *keys)
             rivals = [f"{first.mean():.4f}", f"{gaps[best].mean():.4f}", best]
-            yield [f"`{name}`", estimate(tuned), *rivals, f"{ratios[-1]:.2f}", f"{cost:.1f}"]
+            yield [f"`{name}`", with_worst(tuned), *rivals, f"{ratios[-1]:.2f}", f"{cost:.1f}"]
         if ratios:
             yield ["Geometric mean", *[""] * 4, f"{statistics.geometric_mean(ratios):.2f}", ""]
 
