@@ -122,16 +122,6 @@ static inline Future play_on(const Case *which, ospo_policy *policy) {
     return future;
 }
 
-static inline FILE *open_fixture(const char *folder, const Case *which, const char *ending,
-                                 const char *mode) {
-    char path[4096];
-    snprintf(path, sizeof path, "%s/%s.%s", folder, which->name, ending);
-    FILE *file = fopen(path, mode);
-    if (!file)
-        fail_msg("cannot open %s", path);
-    return file;
-}
-
 #define FIXTURES(format) OSPO_SOURCE_DIR "/tests/fixtures/states/format_" #format
 
 typedef struct {
@@ -140,7 +130,7 @@ typedef struct {
 } Fixture;
 
 static inline void read_fixture(const char *folder, const Case *which, Fixture *fixture) {
-    FILE *file = open_fixture(folder, which, "state", "rb");
+    FILE *file = open_fixture(folder, which->name, "state", "rb");
     fixture->size = fread(fixture->bytes, 1, sizeof fixture->bytes, file);
     assert_true(feof(file));
     fclose(file);

@@ -40,4 +40,15 @@ static inline void write_file(const char *name, const char *text) {
     fclose(file);
 }
 
+/* FOLDER/NAME.ENDING; the test fails if it cannot be opened. */
+static inline FILE *open_fixture(const char *folder, const char *name, const char *ending,
+                                 const char *mode) {
+    char path[4096];
+    snprintf(path, sizeof path, "%s/%s.%s", folder, name, ending);
+    FILE *file = fopen(path, mode);
+    if (!file)
+        fail_msg("cannot open %s", path);
+    return file;
+}
+
 #endif

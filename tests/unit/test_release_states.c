@@ -229,16 +229,6 @@ static void play_on(const Case *which, ospo_policy *policy, Play *play) {
     ospo_destroy(policy);
 }
 
-static FILE *open_fixture(const char *folder, const Case *which, const char *ending,
-                          const char *mode) {
-    char path[4096];
-    snprintf(path, sizeof path, "%s/%s.%s", folder, which->name, ending);
-    FILE *file = fopen(path, mode);
-    if (!file)
-        fail_msg("cannot open %s", path);
-    return file;
-}
-
 static const char *destination;
 
 /* A future is the sum over its prices, and then a line for each decision from round 1 on. */
@@ -251,12 +241,12 @@ static void write_fixtures(void **state) {
         size_t size = 0;
         play_rounds(which, policy, 0, SAVED_ROUND + 1, &play);
         assert_int_equal(ospo_save(policy, &bytes, &size, NULL), OSPO_OK);
-        FILE *file = open_fixture(destination, which, "state", "wb");
+        FILE *file = open_fixture(destination, which->name, "state", "wb");
         assert_int_equal(fwrite(bytes, 1, size, file), size);
         fclose(file);
         free(bytes);
         play_on(which, policy, &play);
-        file = open_fixture(destination, which, "future", "w");
+        file = open_fixture(destination, which->name, "future", "w");
         fprintf(file, "%.17g\n", play.prices);
         for (size_t round = 0; round < HORIZON; round++)
             for (size_t j = 0; j < ITEMS; j++)
@@ -267,7 +257,7 @@ static void write_fixtures(void **state) {
 
 static Play read_future(const Case *which) {
     char text[1 << 13] = {0}, *next = text;
-    FILE *file = open_fixture(RELEASE "/states", which, "future", "r");
+    FILE *file = open_fixture(RELEASE "/states", which->name, "future", "r");
     assert_in_range(fread(text, 1, sizeof text - 1, file), 1, sizeof text - 2);
     fclose(file);
     Play play = {.prices = strtod(text, &next)};
@@ -336,7 +326,7 @@ static void a_restored_policy_goes_on_as_it_did(void **state) {
     static char bytes[1 << 18];
     Agreement agreement = {0};
     for (const Case *which = CASES; which < CASES + CASE_COUNT; which++) {
-        FILE *file = open_fixture(RELEASE "/states", which, "state", "rb");
+        FILE *file = open_fixture(RELEASE "/states", which->name, "state", "rb");
         const size_t size = fread(bytes, 1, sizeof bytes, file);
         assert_true(feof(file));
         fclose(file);

@@ -15,12 +15,12 @@ static void write_fixtures(void **state) {
         void *bytes = NULL;
         size_t size = 0;
         assert_int_equal(ospo_save(policy, &bytes, &size, NULL), OSPO_OK);
-        FILE *file = open_fixture(destination, which, "state", "wb");
+        FILE *file = open_fixture(destination, which->name, "state", "wb");
         assert_int_equal(fwrite(bytes, 1, size, file), size);
         fclose(file);
         free(bytes);
         const Future future = play_on(which, policy);
-        file = open_fixture(destination, which, "future", "w");
+        file = open_fixture(destination, which->name, "future", "w");
         fprintf(file, "%.17g %.17g\n", future.decisions, future.prices);
         fclose(file);
     }
@@ -48,7 +48,7 @@ static void check_fixtures(const char *folder) {
     static Fixture fixture;
     for (const Case *which = CASES; which < CASES + CASE_COUNT; which++) {
         char line[128], *next = NULL;
-        FILE *file = open_fixture(folder, which, "future", "r");
+        FILE *file = open_fixture(folder, which->name, "future", "r");
         assert_non_null(fgets(line, sizeof line, file));
         fclose(file);
         read_fixture(folder, which, &fixture);
