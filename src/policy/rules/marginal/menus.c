@@ -17,6 +17,7 @@ struct MenuScratch {
     /* For the oracle; NULL where a round takes one item. */
     double *probes;    /* [PROBE_SETS][PROBES][resources] */
     double *values;    /* [multipliers] */
+    double *units;     /* [multipliers] */
     uint32_t *words;   /* [multipliers + 1] */
     double *cost;      /* [items] */
     double *decisions; /* [PROBES][items] */
@@ -32,6 +33,7 @@ static void create_probes(const Multipliers *multipliers, Arena *arena, MenuScra
     const Problem *problem = multipliers->context->problem;
     scratch->probes = NEW(arena, double, problem->resources *PROBE_SETS *PROBES);
     scratch->values = NEW(arena, double, multipliers->count);
+    scratch->units = NEW(arena, double, multipliers->count);
     scratch->words = NEW(arena, uint32_t, multipliers->count + 1);
     scratch->cost = NEW(arena, double, problem->items);
     scratch->decisions = NEW(arena, double, problem->items *PROBES);
@@ -82,7 +84,7 @@ Status ospo_menus_create(const Multipliers *multipliers, size_t rounds, Menus *m
 static double probe_value(const Menus *menus, const double *spreads, size_t set, size_t probe,
                           size_t i) {
     const Multipliers *multipliers = menus->multipliers;
-    const double value = multipliers->values[i], unit = ospo_multiplier_unit(multipliers, i);
+    const double value = multipliers->values[i], unit = menus->scratch->units[i];
     const double side = probe % 2 ? 1 : -1, depth = ((double)set + 0.5) / PROBE_SETS;
     const double draw = ospo_uniform(menus->scratch->words[i]);
     if (probe == 0)
@@ -98,6 +100,8 @@ static void choose_probes(Menus *menus, const double *spreads) {
     const Multipliers *multipliers = menus->multipliers;
     MenuScratch *scratch = menus->scratch;
     const size_t resources = multipliers->context->problem->resources;
+    for (size_t i = 0; i < multipliers->count; i++)
+        scratch->units[i] = ospo_multiplier_unit(multipliers, i);
     for (size_t at = 0; at < (size_t)PROBE_SETS * PROBES; at++) {
         if (at % 2 == 0)
             ospo_random_words(0, STREAM_PERTURBATION, at, scratch->words, multipliers->count);
