@@ -121,6 +121,14 @@ double ospo_multipliers_priced(const Multipliers *multipliers) {
     return fmax(count, 1);
 }
 
+double ospo_multipliers_shares(const Multipliers *multipliers) {
+    const double *corners = multipliers->context->problem->utility->corners;
+    double shares = 0;
+    for (size_t i = multipliers->first_of_utility; i < multipliers->count; i++)
+        shares += multipliers->values[i] / corners[multipliers->all[i].index];
+    return shares;
+}
+
 double ospo_multiplier_unit(const Multipliers *multipliers, size_t i) {
     const Multiplier *multiplier = &multipliers->all[i];
     const Face ray = multiplier->ray;

@@ -56,6 +56,9 @@ double ospo_multipliers_measure(Multipliers *multipliers, Cells round, double ti
 /* How many are not 0; at least 1. The more, the less the rewards say of each. */
 double ospo_multipliers_priced(const Multipliers *multipliers);
 
+/* Of a max-min utility: the sum of its multipliers' shares of their corners. */
+double ospo_multipliers_shares(const Multipliers *multipliers);
+
 /* A typical value of multiplier i: a reward over a consumption along its ray; or 0. */
 double ospo_multiplier_unit(const Multipliers *multipliers, size_t i);
 

@@ -21,6 +21,12 @@ typedef struct {
 
 Status ospo_valuer_create(Multipliers *multipliers, Valuer *valuer, Error *error);
 
+/* Moves multiplier i to the value of its curve against what is left now. */
+void ospo_valuer_value(Valuer *valuer, size_t i);
+
+/* Sets the rule's price from the multipliers. */
+void ospo_valuer_set_price(Valuer *valuer);
+
 /* Takes the multipliers in turn: fits one's curve, values it, and charges the menus for the change.
  * Repeats that until they settle. The menus are as good as `sample` rounds. Sets the rule's price.
  */
